@@ -1,0 +1,17 @@
+import { fileURLToPath } from 'node:url'
+import { defineConfig } from 'vitest/config'
+
+const source = (path) => fileURLToPath(new URL(path, import.meta.url))
+
+export default defineConfig({
+  // Tests run the sources. The worker threads and programs that they start run the build.
+  resolve: {
+    alias: [
+      { find: /^v4l2-controls$/, replacement: source('src/index.ts') },
+      { find: /^v4l2-controls\/threads$/, replacement: source('src/threads/index.ts') },
+      { find: /^v4l2-controls\/props$/, replacement: source('props/index.ts') },
+    ],
+  },
+  // The time limits only catch hangs, so they leave room for a busy machine.
+  test: { include: ['test/**/*.test.ts'], testTimeout: 120_000, hookTimeout: 120_000 },
+})
