@@ -1,0 +1,78 @@
+import { closest } from 'fastest-levenshtein'
+import { ControlError } from './control-error.js'
+import { formatId } from './ids.js'
+import { standardIdOf } from './keys.js'
+import { quote } from './text.js'
+import type { Key } from './types.js'
+
+/** The two names of a control. */
+export interface Named {
+  readonly id: number
+  readonly key: string
+}
+
+/** Finds controls by key, synchronously. */
+export interface Lookup<T extends Named = Named> {
+  /** Takes an id, an id as text, a control's own key, or another spelling of a standard control's key. */
+  find(key: Key): T | undefined
+  values(): Iterable<T>
+}
+
+/** A set of controls with distinct ids. Where two share a key, it names the one with the lower id. */
+export class Directory<T extends Named> implements Lookup<T> {
+  readonly #byId = new Map<number, T>()
+  readonly #byKey = new Map<string, T>()
+
+  constructor(controls: Iterable<T> = []) {
+    for (const control of controls) this.add(control)
+  }
+
+  get size(): number {
+    return this.#byId.size
+  }
+
+  /** Adds a control, or replaces the one with its id. */
+  add(control: T): void {
+    this.#byId.set(control.id, control)
+    const namesake = this.#byKey.get(control.key)
+    if (!namesake || control.id <= namesake.id) this.#byKey.set(control.key, control)
+  }
+
+  find(key: Key): T | undefined {
+    if (typeof key !== 'string') return this.#byId.get(key)
+    return this.#byKey.get(key) ?? this.#byId.get(standardIdOf(key) ?? parseId(key) ?? 0)
+  }
+
+  /** In the order of adding. */
+  values(): IterableIterator<T> {
+    return this.#byId.values()
+  }
+}
+
+/** An id written in decimal, as an object's keys are, or in hexadecimal. */
+export function parseId(text: string): number | undefined {
+  return /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : undefined
+}
+
+/** The `EINVAL` for a key that `lookup` lacks, suggesting the nearest one it has. */
+export function unknownKey(lookup: Lookup, key: unknown): ControlError {
+  if (typeof key !== 'string' && typeof key !== 'number') {
+    return new ControlError('EINVAL', `A key is a control's id or name, not ${quote(key)}.`)
+  }
+  const id = typeof key === 'number' ? key : parseId(key)
+  if (id !== undefined) {
+    const shown = Number.isInteger(id) && id >= 0 ? formatId(id) : id
+    return new ControlError('EINVAL', `There is no control with id ${shown}. List the controls to see theirs.`, { key })
+  }
+  const keys = [...lookup.values()].filter(({ id }) => (id & 0xffff) !== 1).map(({ key }) => key)
+  const nearest = closest(String(key).slice(0, 64).toLowerCase(), keys)
+  const advice = keys.length ? `Did you mean '${nearest}'?` : 'There are no controls at all.'
+  return new ControlError('EINVAL', `There is no control ${quote(key)}. ${advice}`, { key })
+}
+
+/** The control that a key names; throws `unknownKey` if there is none. */
+export function findOrThrow<T extends Named>(lookup: Lookup<T>, key: Key): T {
+  const control = lookup.find(key)
+  if (!control) throw unknownKey(lookup, key)
+  return control
+}

@@ -1,0 +1,43 @@
+import { closest } from 'fastest-levenshtein'
+import { ControlError } from './control-error.js'
+import { quote } from './text.js'
+
+/** Whether the value is an object of fields, rather than an array, a map or something else that only looks like one. */
+export function isRecord(value: unknown): boolean {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    !(Symbol.iterator in value) &&
+    !('then' in value && typeof value.then === 'function')
+  )
+}
+
+/** Throws `EINVAL` unless `name` is one of `known`, so that a misspelling cannot pass in silence. */
+export function checkName(what: string, name: unknown, known: readonly string[]): void {
+  if (known.includes(name as string)) return
+  const nearest = closest(typeof name === 'string' ? name.slice(0, 64) : '', known)
+  throw new ControlError(
+    'EINVAL',
+    `Unknown ${what} ${quote(name)}. Did you mean '${nearest}'? There are: ${known.join(', ')}.`,
+  )
+}
+
+/** Throws `EINVAL` unless `options` is an object with only `known` fields. */
+export function checkOptions(what: string, options: unknown, known: readonly string[]): void {
+  if (!isRecord(options)) throw new ControlError('EINVAL', `The ${what}s must be an object, not ${quote(options)}.`)
+  for (const name of Object.keys(options as object)) checkName(what, name, known)
+}
+
+/** The longest delay that Node's timers take, in milliseconds. */
+export const MAX_DELAY = 2 ** 31 - 1
+
+/** Throws `EINVAL` unless the option is absent, or a number above 0 and at most `max`. */
+export function checkPositive(name: string, value: unknown, max = Infinity): void {
+  if (value === undefined || (typeof value === 'number' && value > 0 && value <= max)) return
+  const bound = max < Infinity ? ` and at most ${max}` : ''
+  throw new ControlError('EINVAL', `${name} must be a number above 0${bound}, not ${quote(value)}.`)
+}
+
+export function checkFunction(what: string, value: unknown): void {
+  if (typeof value !== 'function') throw new ControlError('EINVAL', `${what} must be a function, not ${quote(value)}.`)
+}
