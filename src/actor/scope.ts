@@ -1,0 +1,140 @@
+import type { Actor } from './actor.js'
+import { attempt, type Awaitable } from './awaitable.js'
+import { Outcome } from './outcome.js'
+import { Waiter, currentWaiter, runAs } from './wait-graph.js'
+
+/**
+ * One run of foreign code within an actor's turn. Until it ends, the calls that it makes count as awaited.
+ * It can be given up on: then it counts as ended, though its code may still be running.
+ */
+export class Scope extends Waiter {
+  /** Why it was given up on, if it was. */
+  abandoned: Error | undefined
+  declare readonly outer: Scope | undefined
+  readonly #actor: Actor
+  #controller: AbortController | undefined
+  #giveUp: ((reason: Error) => void) | undefined
+  #failures: { outcome: Outcome<unknown>; error: unknown }[] | undefined
+  /** Resolves when the last unfinished subtask has finished. */
+  #busy: Promise<void> | undefined
+
+  constructor(actor: Actor) {
+    super(actor.holder)
+    this.#actor = actor
+  }
+
+  /** Aborted when the code should stop. */
+  get signal(): AbortSignal {
+    return this.#aborter.signal
+  }
+
+  get #aborter(): AbortController {
+    return (this.#controller ??= new AbortController())
+  }
+
+  /**
+   * Runs `code`, then waits for its subtasks. Fails if the code does, if a subtask failed and nobody looked,
+   * or with `ETIMEDOUT` after `timeout` milliseconds.
+   */
+  run<T>(code: () => T | PromiseLike<T>, timeout?: number): Awaitable<T> {
+    if (this.#actor.closed) throw (this.abandoned = this.#actor.closedError())
+    this.#actor.holder = this
+    let result: T | PromiseLike<T>
+    try {
+      result = runAs(this, code)
+    } catch (error) {
+      if (this.#busy) return this.#await(Promise.reject(error as Error), timeout)
+      this.#end()
+      throw error
+    }
+    if (this.#busy || isThenable(result)) return this.#await(result, timeout)
+    this.#end()
+    this.#throwUnseenFailure()
+    return result
+  }
+
+  /** Runs `task` within this turn, after the subtasks started before it: at once if those have finished. */
+  subtask<T>(task: () => Awaitable<T>): Promise<T> {
+    // Inner code that borrows an outer scope must not queue behind the very subtask that it is part of.
+    const caller = currentWaiter()
+    const scope = caller instanceof Scope && caller.#actor === this.#actor ? caller : this
+    return scope.#start(task)
+  }
+
+  /** Asks the code of this scope and of those around it to stop. */
+  interrupt(reason: Error): void {
+    this.#aborter.abort(reason)
+    this.outer?.interrupt(reason)
+  }
+
+  /** Gives up on this scope and on those around it. */
+  abandonAll(reason: Error): void {
+    this.#abandon(reason)
+    this.outer?.abandonAll(reason)
+  }
+
+  #abandon(reason: Error): void {
+    this.abandoned ??= reason
+    this.ended = true
+    this.waits?.clear()
+    this.#giveUp?.(reason)
+    this.#aborter.abort(reason)
+  }
+
+  #timeOut(timeout: number): void {
+    const reason = this.#actor.refusal('ETIMEDOUT', `It did not finish within the opTimeout of ${timeout} ms.`)
+    for (let scope = this.#actor.holder; scope && scope !== this.outer; scope = scope.outer) scope.#abandon(reason)
+  }
+
+  async #await<T>(result: T | PromiseLike<T>, timeout: number | undefined): Promise<T> {
+    const timer = timeout === undefined ? undefined : setTimeout(() => this.#timeOut(timeout), timeout)
+    let value: T
+    try {
+      value = await new Promise<T>((resolve, reject) => {
+        this.#giveUp = reject
+        Promise.resolve(result).then(resolve, reject)
+      })
+    } finally {
+      while (this.#busy) await this.#busy
+      clearTimeout(timer)
+      this.#end()
+    }
+    if (this.abandoned) throw this.abandoned
+    this.#throwUnseenFailure()
+    return value
+  }
+
+  #end(): void {
+    this.ended = true
+    this.#actor.holder = this.outer
+  }
+
+  #start<T>(task: () => Awaitable<T>): Promise<T> {
+    let resolve!: (value: T) => void
+    let reject!: (error: unknown) => void
+    const outcome = new Outcome<T>((...settlers) => ([resolve, reject] = settlers))
+    const fail = (error: unknown): void => {
+      this.#failures ??= []
+      this.#failures.push({ outcome, error })
+      outcome.silence()
+      reject(error)
+    }
+    const begin = (): Awaitable<void> => (this.abandoned ? fail(this.abandoned) : attempt(task, resolve, fail))
+    const running = this.#busy ? this.#busy.then(begin) : begin()
+    if (running instanceof Promise) {
+      const busy = (this.#busy = running.then(() => {
+        if (this.#busy === busy) this.#busy = undefined
+      }))
+    }
+    return outcome
+  }
+
+  #throwUnseenFailure(): void {
+    const unseen = this.#failures?.find(({ outcome }) => !outcome.seen)
+    if (unseen) throw unseen.error
+  }
+}
+
+function isThenable<T>(value: T | PromiseLike<T>): value is PromiseLike<T> {
+  return typeof (value as PromiseLike<T> | undefined)?.then === 'function'
+}
