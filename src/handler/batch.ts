@@ -1,0 +1,138 @@
+import { inOrder, andThen, attempt, type Awaitable } from '../actor/awaitable.js'
+import type { BatchOptions } from '../client/endpoint.js'
+import { ControlError, toControlError, withDetails } from '../control/control-error.js'
+import { findOrThrow } from '../control/directory.js'
+import { fit } from '../control/fit.js'
+import { FLAG } from '../control/flags.js'
+import { classControlId, classOf, formatId } from '../control/ids.js'
+import { parseValue } from '../control/parse-value.js'
+import type { Value } from '../control/types.js'
+import { copyValue } from '../control/values.js'
+import { checkReadable, checkWritable, grabbedError } from './access.js'
+import type { Item, Unit } from './owner.js'
+import type { Table } from './table.js'
+
+export type BatchKind = 'get' | 'try' | 'set'
+
+interface IndexedItem extends Item {
+  readonly index: number
+}
+
+/** The items of one unit, in the batch's order. */
+type Group = IndexedItem[]
+
+/** One `G_`, `TRY_` or `S_EXT_CTRLS`. It checks every item, then takes each run of clusters to its owner. */
+export class Batch {
+  readonly #items: IndexedItem[] = []
+  /** In order of first mention. Made in the first turn, once every item has passed. */
+  #groups: Group[] | undefined
+  #checked = 0
+  #done = 0
+
+  constructor(
+    readonly kind: BatchKind,
+    readonly origin: object,
+    readonly options: BatchOptions,
+  ) {}
+
+  /** Gives the values as they stand after the ops. */
+  run(table: Table, requests: readonly { id: number; value?: unknown }[]): Awaitable<Value[]> {
+    return attempt(
+      () => {
+        this.#find(table, requests)
+        return requests.length > 0 ? this.#visitOwners() : undefined
+      },
+      () => this.#items.map(({ value }) => copyValue(value)),
+      (error) => {
+        throw this.#explain(toControlError(error), requests.length)
+      },
+    )
+  }
+
+  #find(table: Table, requests: readonly { id: number; value?: unknown }[]): void {
+    const { class: wanted, defaults } = this.options
+    if (defaults && this.kind !== 'get') {
+      this.#checked = requests.length
+      throw new ControlError('EINVAL', 'The defaults can only be read.')
+    }
+    if (requests.length === 0 && !(wanted ? table.find(classControlId(wanted)) : table.size > 0)) {
+      throw new ControlError('EINVAL', `There are no controls${wanted ? ` of class ${formatId(wanted)}` : ''}.`)
+    }
+    for (const { id, value } of requests) {
+      const slot = findOrThrow(table, id)
+      const { key } = slot
+      if (slot.has(FLAG.disabled)) throw new ControlError('EINVAL', `${key} is disabled by its driver.`, { key })
+      if (wanted && classOf(id) !== classOf(wanted)) {
+        throw new ControlError('EINVAL', `${key} is not of class ${formatId(wanted)}.`, { key })
+      }
+      // Copied now, because the batch may wait for its turn. Parsed when that comes.
+      this.#items.push({ slot, value: copyValue(value) as Value, index: this.#checked++ })
+    }
+    this.#checked = 0
+  }
+
+  #visitOwners(): Awaitable<void> {
+    while (this.#done !== this.#groups?.length) {
+      const { owner } = (this.#groups?.[this.#done] ?? this.#items)[0]!.slot
+      const turn = owner.turn(this.kind, () => this.#takeTurn())
+      if (turn instanceof Promise) return turn.then(() => this.#visitOwners())
+    }
+  }
+
+  #takeTurn(): Awaitable<void> {
+    const groups = (this.#groups ??= this.#checkAndGroup())
+    const { owner } = groups[this.#done]![0]!.slot
+    let end = this.#done + 1
+    while (groups[end]?.[0]!.slot.owner === owner) end++
+    return inOrder(groups.slice(this.#done, end), (group) => andThen(this.#runGroup(group), () => void this.#done++))
+  }
+
+  #runGroup(group: Group): Awaitable<void> {
+    const { unit } = group[0]!.slot
+    if (this.kind === 'get') return unit.read(group, this.options.defaults ? 'defaults' : 'batch')
+    return unit.write(group, { kind: this.kind, origin: this.origin })
+  }
+
+  #checkAndGroup(): Group[] {
+    for (const item of this.#items) {
+      this.#check(item)
+      this.#checked++
+    }
+    if (this.#items.length === 1) return [this.#items]
+    const groups = new Map<Unit, Group>()
+    for (const item of this.#items) {
+      const group = groups.get(item.slot.unit)
+      if (group) group.push(item)
+      else groups.set(item.slot.unit, [item])
+    }
+    return [...groups.values()]
+  }
+
+  #check(item: Item): void {
+    const { slot } = item
+    if (this.kind === 'get') return checkReadable(slot)
+    checkWritable(slot, this.#items)
+    if (this.kind === 'set' && slot.has(FLAG.grabbed)) throw grabbedError(slot)
+    item.value = parseValue(slot.descriptor, item.value)
+    // Only to refuse what cannot be fitted: the value is fitted when its cluster runs.
+    fit(slot.descriptor, item.value)
+  }
+
+  #explain(error: ControlError, count: number): ControlError {
+    const errorIndex = this.#errorIndex(error, count)
+    if (this.kind !== 'set') return withDetails(error, { errorIndex })
+    const finished = (this.#groups ?? []).slice(0, this.#done).flatMap((group) => group.map(({ slot }) => slot.id))
+    const applied = new Set([...finished, ...(error.applied ?? [])])
+    const ids = this.#items.map(({ slot }) => slot.id)
+    return withDetails(error, { errorIndex, applied: [...new Set(ids.filter((id) => applied.has(id)))] })
+  }
+
+  /** A mounted camera runs a batch of its own, whose `errorIndex` counts within the group. */
+  #errorIndex({ errorIndex: withinGroup = 0 }: ControlError, count: number): number {
+    if (!this.#groups) return this.kind === 'try' ? this.#checked : count
+    const group = this.#groups[this.#done]!
+    if (withinGroup === group.length && this.#done === 0) return count
+    const firstNotRun = this.#groups[this.#done + 1]?.[0]!.index ?? count
+    return Math.min((group[withinGroup] ?? group[0]!).index, firstNotRun)
+  }
+}

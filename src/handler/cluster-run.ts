@@ -1,0 +1,158 @@
+import type { ClusterAction, ClusterReport, ClusterRequest } from '../../machines/cluster.js'
+import { attempt, type Awaitable } from '../actor/awaitable.js'
+import { Scope } from '../actor/scope.js'
+import { ControlError, codeOf, messageOf } from '../control/control-error.js'
+import { CHANGE } from '../control/event.js'
+import { FLAG } from '../control/flags.js'
+import { printable } from '../control/text.js'
+import { sameValue } from '../control/values.js'
+import { grabbedError } from './access.js'
+import type { Cluster } from './cluster.js'
+import { Op, type Ops } from './op.js'
+import type { Item, Write } from './owner.js'
+import type { Slot } from './slot.js'
+
+type Report = Awaitable<ClusterReport> | void
+
+/** Something that an op changed ahead of the run's outcome, and that stands or falls with it. */
+export interface Provisional {
+  keep(): void
+  undo(): void
+}
+
+/** One read or write of a cluster. It decides nothing: it does each action that the cluster machine names. */
+export class ClusterRun {
+  #error: ControlError | undefined
+  #provisional: Provisional[] | undefined
+
+  constructor(
+    readonly cluster: Cluster,
+    readonly items: readonly Item[],
+    readonly write: Write | undefined,
+  ) {}
+
+  /** Sends an event to the machine, and then each report, until it asks for nothing more. */
+  send(first: ClusterRequest | ClusterReport): Awaitable<void> {
+    const { cluster } = this
+    for (let event: typeof first | void = first; event;) {
+      const { state, actions }: ReturnType<Cluster['phase']['on']> = cluster.phase.on(event)
+      cluster.phase = state
+      let report: Report = undefined
+      for (const action of actions) report = this.#perform(action)
+      if (report instanceof Promise) return report.then((event) => this.send(event))
+      event = report
+    }
+  }
+
+  addProvisional(change: Provisional): void {
+    this.#provisional ??= []
+    this.#provisional.push(change)
+  }
+
+  #perform(action: ClusterAction): Report {
+    const { members } = this.cluster
+    switch (action) {
+      case 'stageCurrent':
+        for (const member of members) stage(member, member.value, false)
+        return
+      case 'stageNamed':
+        for (const { slot, value } of this.items) stage(slot, value, true)
+        return
+      case 'markAllNew':
+        for (const member of members) member.isNew = true
+        return
+      case 'checkGrabs':
+        return this.#checkGrabs()
+      case 'callGetVolatile':
+        return this.#call('getVolatile')
+      case 'callTry':
+        return this.#call('try')
+      case 'compare':
+        return members.some(needsWriting) ? 'CHANGED' : 'UNCHANGED'
+      case 'callSet':
+        return this.#call('set')
+      case 'commit':
+        return this.#commit()
+      case 'answer':
+        return this.#answer()
+      case 'rollBack':
+        return this.#rollBack()
+    }
+  }
+
+  #checkGrabs(): ClusterReport {
+    const grabbed = this.cluster.members.find(isNewAndGrabbed)
+    if (!grabbed) return 'DONE'
+    this.#error = grabbedError(grabbed)
+    return 'FAILED'
+  }
+
+  #call(name: keyof Ops): Awaitable<ClusterReport> {
+    const { owner, ops, master } = this.cluster
+    if (!ops[name]) return 'DONE'
+    const scope = new Scope(owner.actor)
+    const op = new Op(owner, scope, this)
+    return attempt<unknown, ClusterReport>(
+      () => scope.run(() => ops[name]!(op), owner.opTimeout),
+      () => 'DONE',
+      (cause) => {
+        const message = `The ${name} op of ${master.key} in ${owner.name} failed: ${printable(messageOf(cause))}`
+        this.#error = new ControlError(codeOf(cause), message, { key: (this.items[0]?.slot ?? master).key, cause })
+        return scope.abandoned ? 'ABANDONED' : 'FAILED'
+      },
+    )
+  }
+
+  #commit(): void {
+    const { members, master, mode, owner } = this.cluster
+    const modeActions = mode?.follow(changesValue(master) ? master.pending : master.value)
+    for (const member of members) {
+      const orders = member === master ? undefined : modeActions
+      let changes = this.write!.changes ?? 0
+      if (changesValue(member) || orders?.includes('keepValues')) {
+        owner.journal.store(member, member.pending)
+        changes |= CHANGE.value
+      }
+      if (orders?.includes('updateFlags')) {
+        member.flags = (member.flags & ~(FLAG.inactive | FLAG.volatile)) | mode!.flags
+        changes |= CHANGE.flags
+      }
+      const isWritersOwn = member.isNew && !(changes & CHANGE.flags)
+      if (changes) owner.journal.report(member, changes, isWritersOwn ? this.write!.origin : undefined)
+    }
+  }
+
+  #answer(): void {
+    for (const item of this.items) item.value = this.write?.kind === 'single' ? item.slot.value : item.slot.pending
+    this.#provisional?.forEach((change) => change.keep())
+    this.#end()
+  }
+
+  #rollBack(): never {
+    this.#provisional?.reverse().forEach((change) => change.undo())
+    this.#end()
+    throw this.#error!
+  }
+
+  #end(): void {
+    this.cluster.run = undefined
+    this.cluster.mode?.send('STAY')
+  }
+}
+
+function stage(slot: Slot, value: Item['value'], isNew: boolean): void {
+  slot.pending = value
+  slot.isNew = isNew
+}
+
+function isNewAndGrabbed(slot: Slot): boolean {
+  return slot.isNew && slot.has(FLAG.grabbed)
+}
+
+function needsWriting(slot: Slot): boolean {
+  return slot.has(FLAG.executeOnWrite) || changesValue(slot)
+}
+
+function changesValue(slot: Slot): boolean {
+  return !slot.has(FLAG.volatile) && (slot.has(FLAG.executeOnWrite) || !sameValue(slot.pending, slot.value))
+}

@@ -1,0 +1,89 @@
+import { clusterMachine, type ClusterAction, type ClusterReport, type ClusterRequest } from '../../machines/cluster.js'
+import { State } from '../../machines/state.js'
+import type { Awaitable } from '../actor/awaitable.js'
+import { ControlError } from '../control/control-error.js'
+import { fit } from '../control/fit.js'
+import { FLAG } from '../control/flags.js'
+import { parseValue } from '../control/parse-value.js'
+import { defaultValue } from '../control/values.js'
+import type { AutoMode } from './auto-mode.js'
+import { ClusterRun } from './cluster-run.js'
+import type { LocalOwner } from './local-owner.js'
+import type { Ops } from './op.js'
+import type { Item, Read, Unit, Write } from './owner.js'
+import type { Slot } from './slot.js'
+
+const IDLE = State.initial<ClusterRequest | ClusterReport, ClusterAction>(clusterMachine)
+
+/** Controls of one handler that share their first member's ops. It turns each call into a request to the machine. */
+export class Cluster implements Unit {
+  readonly master: Slot
+  phase = IDLE
+  /** The read or write under way. */
+  run: ClusterRun | undefined
+
+  constructor(
+    readonly owner: LocalOwner,
+    readonly members: readonly Slot[],
+    readonly ops: Ops,
+    readonly mode?: AutoMode,
+  ) {
+    this.master = members[0]!
+    for (const member of members) member.unit = this
+  }
+
+  admit(slot: Slot, items: readonly Item[]): void {
+    const { master, mode } = this
+    if (!mode?.refuseInactive || slot === master || !slot.has(FLAG.inactive) || this.#asksForManual(items)) return
+    const manual = master.descriptor.type === 'boolean' ? Boolean(mode.manualValue) : mode.manualValue
+    const advice = `Set ${master.key} to ${manual} first, or in the same call.`
+    throw new ControlError('EACCES', `${slot.key} is inactive. ${advice}`, { key: slot.key })
+  }
+
+  read(items: readonly Item[], kind: Read): Awaitable<void> {
+    if (kind !== 'defaults' && this.#isVolatile(items, kind)) return this.#start('READ', items)
+    for (const item of items) item.value = kind === 'defaults' ? defaultOf(item.slot) : item.slot.value
+  }
+
+  write(items: readonly Item[], write: Write): Awaitable<void> {
+    if (this.run) {
+      const { key } = items[0]!.slot
+      throw new ControlError('EBUSY', `The ops of ${key} are running. Within them, change it with op.assign.`, { key })
+    }
+    // Fitted now, because an earlier item of the batch may have changed the range.
+    for (const item of items) item.value = fit(item.slot.descriptor, item.value)
+    if (this.mode && this.#asksForManual(items)) this.mode.send('WANT_MANUAL')
+    const request = write.kind === 'try' ? 'TRY' : 'SET'
+    return this.#start(this.mode?.state.tags.has('handOver') ? `${request}_WITH_HAND_OVER` : request, items, write)
+  }
+
+  setUp(): Awaitable<void> {
+    return this.#start('SET_UP', [])
+  }
+
+  #start(request: ClusterRequest, items: readonly Item[], write?: Write): Awaitable<void> {
+    this.run = new ClusterRun(this, items, write)
+    return this.run.send(request)
+  }
+
+  #isVolatile(items: readonly Item[], kind: Read): boolean {
+    const isVolatile = (slot: Slot): boolean => slot.has(FLAG.volatile)
+    if (kind === 'single') return isVolatile(items[0]!.slot)
+    return this.mode ? isVolatile(this.master) || this.mode.state.tags.has('volatile') : this.members.some(isVolatile)
+  }
+
+  #asksForManual(items: readonly Item[]): boolean {
+    const item = items.findLast(({ slot }) => slot === this.master)
+    return item !== undefined && this.mode!.isManual(parseValue(item.slot.descriptor, item.value))
+  }
+}
+
+/** The cluster of a control that a handler owns. */
+export function clusterOf(slot: Slot): Cluster {
+  return slot.unit as Cluster
+}
+
+/** Limits cannot state a structure's default, so that is the value it started with. */
+function defaultOf({ descriptor, initial }: Slot): Item['value'] {
+  return descriptor.type === 'area' || descriptor.type === 'opaque' ? initial : defaultValue(descriptor)
+}

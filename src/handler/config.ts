@@ -1,0 +1,71 @@
+// The types in which a driver describes its controls.
+import type { Flag } from '../control/flags.js'
+import type { ControlType, Input, Kind } from '../control/types.js'
+import type { Ops } from './op.js'
+
+/** The type of each kind of control's limits. */
+export type LimitByKind = { [K in Kind]: K extends 'integer64' | 'integer64[]' ? number | bigint : number }
+
+/** The type of each kind of control's default. */
+export type DefaultByKind = { [K in Kind]: K extends 'boolean' ? boolean | number : LimitByKind[K] }
+
+/** A control's limits. For a string they bound its length in bytes; for a bitmask, `max` holds the bits allowed. */
+export interface Range<K extends Kind = Kind> {
+  /** At creation, 0 unless given. */
+  min?: LimitByKind[K]
+  /** Required at creation, except for booleans, menus, `u8`, `u16`, `u32`, and types without a range. */
+  max?: LimitByKind[K]
+  /** At creation, 1 unless given. */
+  step?: LimitByKind[K]
+  /** Unless given, the allowed value nearest to the old default, or to 0. */
+  default?: DefaultByKind[K]
+  /** The indexes of menu items that are not on offer. */
+  skip?: readonly number[]
+}
+
+/** What a driver says about a standard control. Name, type, flags and menu come from the catalogue. */
+export interface ControlOptions<K extends Kind = Kind> extends Range<K> {
+  ops?: Ops
+  /** Added to the standard ones. */
+  flags?: readonly Flag[]
+  /** Keeps it from the handlers that include this one. */
+  private?: boolean
+  /** Labels, or an integer menu's numbers, by index. Empty items are not on offer. */
+  menu?: readonly (string | number | bigint | null)[] | Readonly<Record<number, string | number | bigint>>
+  /** Makes it an array: the size of each of up to four dimensions. */
+  dims?: readonly number[]
+  /** The value to start with, in place of the default. */
+  initial?: Input<K>
+}
+
+/** A control of the driver's own. */
+export interface CustomControl<T extends ControlType = ControlType, K extends Kind = T> extends ControlOptions<K> {
+  id: number
+  name: string
+  type: T
+  /** For an opaque control: its V4L2 type number. */
+  typeCode?: number
+  /** For an opaque control: the bytes in one element. */
+  elementSize?: number
+}
+
+/** How an auto cluster behaves. */
+export interface AutoClusterOptions {
+  /** The auto control's value, or menu label, that means manual; every other means auto. 0 unless given. */
+  manualValue?: boolean | number | string
+  /** In auto mode, read the manual members through `getVolatile`, and keep those values on a switch to manual. */
+  volatile?: boolean
+  /** Refuse writes to inactive members with `EACCES`, as USB webcams do, unless the batch also switches to manual. */
+  refuseInactive?: boolean
+}
+
+/** A handler's guards against drivers that hang and callers that flood it. */
+export interface HandlerOptions {
+  /**
+   * Milliseconds after which an op is given up on: its call fails with `ETIMEDOUT`, `op.signal` aborts, and
+   * the next call runs, though the op's code may still be running. Off unless given.
+   */
+  opTimeout?: number
+  /** How many calls may wait; one more is `EAGAIN`. 1,000,000 unless given. */
+  mailboxLimit?: number
+}

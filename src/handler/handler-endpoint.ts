@@ -1,0 +1,124 @@
+import { Subject, merge, type Observable } from 'rxjs'
+import type { Awaitable } from '../actor/awaitable.js'
+import type { BatchItem, BatchOptions, Endpoint, SubscribeOptions } from '../client/endpoint.js'
+import { GuardedObservable } from '../client/guarded-observable.js'
+import { ControlError } from '../control/control-error.js'
+import { is32Bit, type Descriptor, type Enumeration } from '../control/descriptor.js'
+import { unknownKey } from '../control/directory.js'
+import type { ControlEvent } from '../control/event.js'
+import { isAlias } from '../control/ids.js'
+import type { Value } from '../control/types.js'
+import { checkReadable, checkWritable } from './access.js'
+import { Batch, type BatchKind } from './batch.js'
+import type { Handler } from './handler.js'
+import { readOne, writeOne } from './single.js'
+import type { Slot } from './slot.js'
+import { byOwner, type Table } from './table.js'
+import { watch } from './watch.js'
+
+const NO_OPTIONS: BatchOptions = {}
+
+/** One open handle on a handler in this thread. */
+export class HandlerEndpoint implements Endpoint {
+  readonly name: string
+  readonly directory: Table
+  readonly #closing = new Subject<void>()
+  #closed = false
+
+  constructor(readonly handler: Handler) {
+    this.name = handler.name
+    this.directory = handler.table
+  }
+
+  /** The controls of an owner that has closed are gone. */
+  async list(): Promise<Descriptor[]> {
+    this.#checkOpen()
+    const groups = [...byOwner(this.directory.values())].filter(([owner]) => !owner.closed)
+    const descriptors = await Promise.all(groups.map(async ([owner, slots]) => owner.describe(slots)))
+    return descriptors.flat().sort((a, b) => a.id - b.id)
+  }
+
+  async query(id: number, next?: Enumeration): Promise<Descriptor> {
+    this.#checkOpen()
+    const slot = next ? this.directory.after(id, next) : this.#find(id)
+    if (!slot) throw new ControlError('EINVAL', 'There are no more controls.')
+    const [descriptor] = await slot.owner.describe([slot])
+    return isAlias(id) && !next ? { ...descriptor!, id } : descriptor!
+  }
+
+  async queryMenu(id: number, index: number): Promise<string | bigint> {
+    const { key, menu } = await this.query(id)
+    const item = Number.isInteger(index) ? menu?.[index] : undefined
+    if (item === undefined) throw new ControlError('EINVAL', `${key} has no menu item ${index}.`, { key })
+    return item
+  }
+
+  async getControl(id: number): Promise<number> {
+    const slot = this.#find32Bit(id)
+    checkReadable(slot)
+    return Number(await slot.owner.turn('get', () => readOne(slot)))
+  }
+
+  async setControl(id: number, value: number): Promise<number> {
+    const slot = this.#find32Bit(id)
+    const current = slot.owner.turn('set', () => {
+      checkWritable(slot, [{ slot, value }])
+      return writeOne(slot, value, this)
+    })
+    return Number(await current)
+  }
+
+  async getBatch(ids: readonly number[], options?: BatchOptions): Promise<Value[]> {
+    return this.batch(
+      'get',
+      ids.map((id) => ({ id })),
+      options,
+    )
+  }
+
+  async tryBatch(items: readonly BatchItem[], options?: BatchOptions): Promise<Value[]> {
+    return this.batch('try', items, options)
+  }
+
+  async setBatch(items: readonly BatchItem[], options?: BatchOptions): Promise<Value[]> {
+    return this.batch('set', items, options)
+  }
+
+  /** Any of the three batches, without a promise unless it has to wait. */
+  batch(kind: BatchKind, items: readonly { id: number; value?: unknown }[], options = NO_OPTIONS): Awaitable<Value[]> {
+    this.#checkOpen()
+    return new Batch(kind, this, options).run(this.directory, items)
+  }
+
+  subscribe(options: SubscribeOptions = {}): Observable<ControlEvent> {
+    return new GuardedObservable((subscriber) => {
+      this.#checkOpen()
+      const complete = (): void => subscriber.complete()
+      subscriber.add(merge(this.#closing, this.handler.closing).subscribe(complete))
+      watch(this.directory, this, options, subscriber)
+    })
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true
+    this.#closing.next()
+  }
+
+  #checkOpen(): void {
+    if (this.#closed) throw new ControlError('ENODEV', `This handle on ${this.name} is closed. Open another.`)
+    this.handler.checkOpen()
+  }
+
+  #find(id: number): Slot {
+    const slot = this.directory.findOrAlias(id)
+    if (!slot) throw unknownKey(this.directory, id)
+    return slot
+  }
+
+  #find32Bit(id: number): Slot {
+    this.#checkOpen()
+    const slot = this.#find(id)
+    if (is32Bit(slot.descriptor)) return slot
+    throw new ControlError('EINVAL', `${slot.key} does not fit in 32 bits. Use a batch.`, { key: slot.key })
+  }
+}

@@ -1,0 +1,234 @@
+import { Subject } from 'rxjs'
+import { inOrder } from '../actor/awaitable.js'
+import { Scope } from '../actor/scope.js'
+import { Controls } from '../client/controls.js'
+import { standardById, type ControlId } from '../control/cid.js'
+import { ControlError, messageOf, toControlError } from '../control/control-error.js'
+import { define, type Request } from '../control/define.js'
+import { FLAG } from '../control/flags.js'
+import { classControlId, formatId } from '../control/ids.js'
+import { MAX_DELAY, checkFunction, checkOptions, checkPositive, isRecord } from '../control/options.js'
+import { printable, quote, warn } from '../control/text.js'
+import { isCompound, type ControlType, type Key } from '../control/types.js'
+import { Cluster, clusterOf } from './cluster.js'
+import type { AutoClusterOptions, ControlOptions, CustomControl, HandlerOptions } from './config.js'
+import { Control } from './control.js'
+import { formAutoCluster, formCluster, type Members } from './form-cluster.js'
+import { HandlerEndpoint } from './handler-endpoint.js'
+import { Held } from './held.js'
+import { inspect, type HandlerState } from './inspect.js'
+import { LocalOwner } from './local-owner.js'
+import { Mount } from './mount.js'
+import { checkOps, type Ops } from './op.js'
+import { Slot } from './slot.js'
+import { statusLines } from './status-log.js'
+import { Table } from './table.js'
+
+const MAILBOX_LIMIT = 1_000_000
+
+/**
+ * A set of controls, and the actor that runs the calls on those it owns: one at a time, in order of arrival.
+ * It lives in the thread that made it; `share` carries it to others.
+ */
+export class Handler {
+  /** Names the handler in messages. */
+  readonly name: string
+  /** @internal */
+  readonly owner: LocalOwner
+  /** @internal */
+  readonly table = new Table()
+  /** @internal In order of creation. */
+  readonly own: Slot[] = []
+  /** @internal */
+  readonly included = new Set<Handler>()
+  /** @internal */
+  readonly mounts: Mount[] = []
+  /** @internal Emits when it has closed. */
+  readonly closing = new Subject<void>()
+  #error: ControlError | undefined
+
+  constructor(name = 'handler', options: HandlerOptions = {}) {
+    if (typeof name !== 'string') throw new ControlError('EINVAL', `A handler's name is a string, not ${quote(name)}.`)
+    checkOptions('handler option', options, ['opTimeout', 'mailboxLimit'])
+    checkPositive('opTimeout', options.opTimeout, MAX_DELAY)
+    checkPositive('mailboxLimit', options.mailboxLimit)
+    this.name = printable(name)
+    this.owner = new LocalOwner(this.name, options.opTimeout, options.mailboxLimit ?? MAILBOX_LIMIT)
+  }
+
+  /** The first failure of `add`. Once it is set, `add`, `include` and `mount` fail with it and add nothing. */
+  get error(): ControlError | undefined {
+    return this.#error
+  }
+
+  /** Adds a standard control. Throws `ERANGE` for impossible limits and `EEXIST` for an id already here. */
+  add<T extends ControlType>(id: ControlId<T>, options?: ControlOptions<T>): Control<T>
+  /** Adds a standard control whose id is not known to the compiler. */
+  add(id: number & { '~type'?: never }, options?: ControlOptions): Control
+  /** Adds an array of plain integers. */
+  add<T extends 'integer' | 'integer64'>(
+    control: CustomControl<T, `${T}[]`> & { dims: readonly number[] },
+  ): Control<`${T}[]`>
+  /** Adds a control of the driver's own. */
+  add<T extends ControlType>(control: CustomControl<T>): Control<T>
+  add(first: unknown, options: unknown = {}): object {
+    this.#checkGrowing()
+    try {
+      const request = requestOf(first, options)
+      return Control.of(this.#create(request, checkOps(request.ops)))
+    } catch (error) {
+      throw (this.#error = toControlError(error))
+    }
+  }
+
+  /** Makes controls of this handler one unit, whose reads and writes go to the first one's ops. */
+  cluster(members: Members): void {
+    formCluster(this.owner, members)
+  }
+
+  /** Makes a cluster whose first member says whether the hardware sets the others. In auto mode they are inactive. */
+  autoCluster(members: Members, options: AutoClusterOptions = {}): void {
+    formAutoCluster(this.owner, members, options)
+  }
+
+  /**
+   * Refers to one control, or to those that another handler has at this moment and that pass `filter`.
+   * Private controls, and ids already here, are skipped. Calls on the rest still run in their owner.
+   */
+  include(source: Handler | Control, filter: (control: Control) => boolean = () => true): void {
+    this.#checkGrowing()
+    checkFunction('A filter', filter)
+    if (source === this) return
+    this.#inherit(source instanceof Handler ? source.table.sorted() : [Control.slotOf(source)], filter)
+    if (source instanceof Handler) this.included.add(source)
+  }
+
+  /**
+   * As `include`, for any `Controls`: another thread's, or a real device's. Calls on them go there.
+   * They stay open when this handler closes.
+   */
+  async mount(controls: Controls, filter: (control: Control) => boolean = () => true): Promise<void> {
+    this.#checkGrowing()
+    checkFunction('A filter', filter)
+    if (!(controls instanceof Controls)) {
+      throw new ControlError(
+        'EINVAL',
+        `mount takes Controls, as openControls and connect give, not ${quote(controls)}.`,
+      )
+    }
+    const mount = await Mount.open(controls.endpoint)
+    try {
+      this.#checkGrowing()
+      this.#inherit(mount.slots, filter)
+      this.mounts.push(mount)
+    } catch (error) {
+      mount.close()
+      throw error
+    }
+  }
+
+  /** A standard control, own or inherited. Takes no lock, so ops may use it. */
+  find<T extends ControlType>(id: ControlId<T>): Control<T> | undefined
+  /** A control, own or inherited. Takes no lock, so ops may use it. */
+  find(key: Key): Control | undefined
+  find(key: Key): Control | undefined {
+    const slot = this.table.find(key)
+    return slot && Control.of(slot)
+  }
+
+  /** Gives the hardware the current values: calls `set` once for each writable cluster, and stops at the first error. */
+  async setup(): Promise<void> {
+    return this.owner.turn('setup', () => {
+      const writable = this.own.filter((slot) => !slot.has(FLAG.readOnly) && slot.descriptor.type !== 'button')
+      return inOrder([...new Set(writable.map(clusterOf))], (cluster) => cluster.setUp())
+    })
+  }
+
+  /** Runs `task` as one turn, so that no other call sees or disturbs what it does halfway. */
+  async withLock<T>(task: (held: Held) => T | PromiseLike<T>): Promise<T> {
+    checkFunction("withLock's task", task)
+    return this.owner.turn('withLock', () => {
+      const scope = new Scope(this.owner.actor)
+      return scope.run(() => task(new Held(this.owner, scope)))
+    })
+  }
+
+  /** Runs `task` after the present turn, outside the lock, so that it may call any handler. A failure is a warning. */
+  post(task: () => unknown): void {
+    checkFunction("post's task", task)
+    const report = (error: unknown): void => warn(`A task posted to ${this.name} failed: ${messageOf(error)}`)
+    this.owner.actor.post(() => void (async () => task())().catch(report))
+  }
+
+  /** The status log: one line for each of this handler's own controls. Nothing is printed. */
+  async logStatus(prefix = ''): Promise<string[]> {
+    return this.owner.turn('logStatus', () => statusLines(this.own, String(prefix)))
+  }
+
+  /** A new handle on these controls, as a program gets by opening a device. */
+  open(): Controls {
+    return new Controls(new HandlerEndpoint(this))
+  }
+
+  /** This handler and those below it, as they are at this moment. Takes no lock, so it also shows one that is stuck. */
+  inspect(): HandlerState[] {
+    return inspect(this)
+  }
+
+  /**
+   * Fails the waiting calls and all later ones with `ENODEV`, and completes the streams. An op that is running
+   * has its `signal` aborted and a second to finish. Included handlers stay open.
+   */
+  async close(): Promise<void> {
+    await this.owner.actor.close()
+    this.closing.next()
+    this.owner.journal.ended.complete()
+    for (const mount of this.mounts) mount.close()
+  }
+
+  /** @internal */
+  checkOpen(): void {
+    if (this.owner.closed) throw this.owner.actor.closedError()
+  }
+
+  #checkGrowing(): void {
+    this.checkOpen()
+    if (this.#error) throw this.#error
+  }
+
+  #create(request: Request, ops: Ops): Slot {
+    const slot = new Slot(this.owner, define(request))
+    const present = this.table.find(slot.id)
+    if (present) {
+      const advice =
+        present.owner === this.owner ? '' : ' To override an inherited control, add yours before including.'
+      const message = `${this.name} already has ${present.key} (${formatId(slot.id)}).${advice}`
+      throw new ControlError('EEXIST', message, { key: slot.key })
+    }
+    new Cluster(this.owner, [slot], ops)
+    this.#refer(slot)
+    this.own.push(slot)
+    return slot
+  }
+
+  #inherit(slots: readonly Slot[], filter: (control: Control) => boolean): void {
+    const isWanted = (slot: Slot): boolean =>
+      !slot.private && slot.descriptor.type !== 'class' && filter(Control.of(slot))
+    for (const slot of slots.filter(isWanted)) this.#refer(slot)
+  }
+
+  /** As in Linux, a control brings its class even if its id is taken. */
+  #refer(slot: Slot): void {
+    const id = classControlId(slot.id)
+    const bringsClass = id !== slot.id && !isCompound(slot.descriptor.type) && standardById(id) !== undefined
+    if (bringsClass && !this.table.find(id)) this.#create({ id }, {})
+    if (!this.table.find(slot.id)) this.table.add(slot)
+  }
+}
+
+/** `define` checks the fields. */
+function requestOf(first: unknown, options: unknown): Request & { ops?: Ops } {
+  if (isRecord(first)) return first as Request
+  if (isRecord(options)) return { ...(options as object), id: first as number }
+  throw new ControlError('EINVAL', `A control's options are an object, such as { max: 255 }, not ${quote(options)}.`)
+}

@@ -1,0 +1,76 @@
+import type { Scope } from '../actor/scope.js'
+import { ControlError, codeOf } from '../control/control-error.js'
+import type { Input, Kind, Value } from '../control/types.js'
+import { copyValue } from '../control/values.js'
+import { changeRange } from './change-range.js'
+import type { Range } from './config.js'
+import { Control, activate, grab } from './control.js'
+import type { LocalOwner } from './local-owner.js'
+import { writeOne } from './single.js'
+import type { Slot } from './slot.js'
+
+/**
+ * The calls for code that holds a handler's lock. They work only on that handler's own controls, and only
+ * until the code ends; otherwise they fail with `EINVAL`.
+ *
+ * `set` and `setRange` need not be awaited: the lock is held until they finish, and a failure that the code
+ * never looked at becomes its own. What they have done stays done if the code fails afterwards.
+ */
+export class Held {
+  readonly #owner: LocalOwner
+  readonly #scope: Scope
+
+  /** @internal */
+  constructor(owner: LocalOwner, scope: Scope) {
+    this.#owner = owner
+    this.#scope = scope
+  }
+
+  /** The stored value. Calls no op. */
+  current<K extends Kind>(control: Control<K>): Value<K> {
+    return copyValue(this.own(control).value) as Value<K>
+  }
+
+  /** As `control.set`. It is `EBUSY` for a cluster whose ops are running: there, use `op.assign`. */
+  set<K extends Kind>(control: Control<K>, value: Input<NoInfer<K>>): Promise<Value<K>> {
+    const input = copyValue(value)
+    return this.#subtask(control, (slot) => writeOne(slot, input)) as Promise<Value<K>>
+  }
+
+  /** As `control.setRange`. Within the control's own cluster, the new value is fitted again and no op is called. */
+  setRange<K extends Kind>(control: Control<K>, limits: Range<NoInfer<K>>): Promise<void> {
+    return this.#subtask(control, (slot) => changeRange(slot, limits))
+  }
+
+  /** As `control.grab`. */
+  grab(control: Control, on: boolean): void {
+    grab(this.own(control), on)
+  }
+
+  /** As `control.activate`. */
+  activate(control: Control, on: boolean): void {
+    activate(this.own(control), on)
+  }
+
+  /** @internal */
+  protected own(control: Control): Slot {
+    if (this.#scope.ended) throw this.#endedError()
+    const slot = Control.slotOf(control)
+    if (slot.owner === this.#owner) return slot
+    const { key, owner } = slot
+    const message = `${key} belongs to ${owner.name}, but the lock held is ${this.#owner.name}'s. Use the control's own calls.`
+    throw new ControlError('EINVAL', message, { key })
+  }
+
+  #subtask<T>(control: Control, task: (slot: Slot) => T | Promise<T>): Promise<T> {
+    if (this.#scope.ended) return Promise.reject(this.#endedError())
+    return this.#scope.subtask(() => task(this.own(control)))
+  }
+
+  #endedError(): ControlError {
+    const { abandoned } = this.#scope
+    if (abandoned) return new ControlError(codeOf(abandoned), `This op was given up on. ${abandoned.message}`)
+    const advice = "Await the work within the op or withLock, or use the control's own calls."
+    return new ControlError('EINVAL', `The lock of ${this.#owner.name} is no longer held. ${advice}`)
+  }
+}

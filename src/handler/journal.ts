@@ -1,0 +1,87 @@
+import { ReplaySubject } from 'rxjs'
+import { runDetached } from '../actor/wait-graph.js'
+import { CHANGE, type ControlEvent } from '../control/event.js'
+import { FLAG } from '../control/flags.js'
+import type { Value } from '../control/types.js'
+import type { Slot } from './slot.js'
+
+/** A subscription, as a control sees it. */
+export interface Watcher {
+  /** The handle whose own writes it is not told of, if any. */
+  readonly deafTo: object | undefined
+  /** Must not throw. */
+  next(event: ControlEvent): void
+}
+
+/** A copy of settled values. What is staged becomes visible all at once. */
+export interface Mirror {
+  stage(slot: Slot): void
+  publish(): void
+}
+
+interface Notice {
+  watcher: Watcher
+  event: ControlEvent
+}
+
+/** Collects what an owner's turn changes, and makes it known when the turn is over. */
+export class Journal {
+  /** Completes when the owner closes, and fails when it is lost. */
+  readonly ended = new ReplaySubject<never>()
+  readonly #stored: Slot[] = []
+  readonly #notices: Notice[] = []
+
+  store(slot: Slot, value: Value): void {
+    slot.value = value
+    this.#stored.push(slot)
+  }
+
+  /** Sets or clears one flag, and reports it if that is a change. */
+  switchFlag(slot: Slot, flag: number, on: boolean): void {
+    if (slot.has(flag) === on) return
+    slot.flags ^= flag
+    this.report(slot, CHANGE.flags)
+  }
+
+  /** Notes the control's present state for its watchers. `origin` is the handle that wrote it. */
+  report(slot: Slot, changes: number, origin?: object): void {
+    for (const watcher of slot.watchers) {
+      if (!origin || watcher.deafTo !== origin) this.tell(watcher, slot, changes)
+    }
+  }
+
+  tell(watcher: Watcher, slot: Slot, changes: number): void {
+    const event = slot.event(changes)
+    if (slot.has(FLAG.writeOnly) && !(changes & CHANGE.value)) event.value = undefined
+    this.#notices.push({ watcher, event })
+  }
+
+  flush(): void {
+    const stored = this.#stored
+    for (const slot of stored) {
+      slot.settled = slot.value
+      for (const mirror of slot.mirrors) mirror.stage(slot)
+    }
+    while (stored.length > 0) for (const mirror of stored.pop()!.mirrors) mirror.publish()
+    if (this.#notices.length > 0) deliver(this.#notices)
+  }
+}
+
+// One queue for the thread: what a subscriber's own call causes must not overtake the event that it reacts to.
+const undelivered: Notice[] = []
+
+/** Empties `notices`. */
+function deliver(notices: Notice[]): void {
+  const isUnderWay = undelivered.length > 0
+  for (const notice of notices) undelivered.push(notice)
+  notices.length = 0
+  if (!isUnderWay) runDetached(deliverAll)
+}
+
+function deliverAll(): void {
+  try {
+    for (const { watcher, event } of undelivered) watcher.next(event)
+  } finally {
+    undelivered.length = 0
+  }
+}

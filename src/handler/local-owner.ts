@@ -1,0 +1,37 @@
+import { Actor } from '../actor/actor.js'
+import type { Awaitable } from '../actor/awaitable.js'
+import { ControlError } from '../control/control-error.js'
+import type { Descriptor } from '../control/descriptor.js'
+import { Journal } from './journal.js'
+import type { Owner } from './owner.js'
+import type { Slot } from './slot.js'
+
+/** A handler as the owner of its own controls: an actor, whose journal is flushed after each turn. */
+export class LocalOwner implements Owner {
+  readonly journal = new Journal()
+  readonly actor: Actor
+
+  constructor(
+    readonly name: string,
+    readonly opTimeout: number | undefined,
+    mailboxLimit: number,
+  ) {
+    this.actor = new Actor(name, {
+      mailboxLimit,
+      refusal: (code, message) => new ControlError(code, message),
+      afterTurn: () => this.journal.flush(),
+    })
+  }
+
+  get closed(): boolean {
+    return this.actor.closed
+  }
+
+  turn<T>(label: string, task: () => Awaitable<T>): Awaitable<T> {
+    return this.actor.call(label, task)
+  }
+
+  describe(slots: readonly Slot[]): Awaitable<Descriptor[]> {
+    return this.turn('query', () => slots.map((slot) => slot.describe()))
+  }
+}

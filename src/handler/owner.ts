@@ -1,0 +1,41 @@
+import type { Awaitable } from '../actor/awaitable.js'
+import type { Descriptor } from '../control/descriptor.js'
+import type { Value } from '../control/types.js'
+import type { Journal } from './journal.js'
+import type { Slot } from './slot.js'
+
+/** Whoever runs the calls on a control: its handler's actor, or a mounted camera. */
+export interface Owner {
+  readonly name: string
+  readonly closed: boolean
+  readonly journal: Journal
+  /** Runs `task` with this owner's controls to itself. */
+  turn<T>(label: string, task: () => Awaitable<T>): Awaitable<T>
+  describe(slots: readonly Slot[]): Awaitable<Descriptor[]>
+}
+
+/** A control that a call names. `value` goes in parsed, and comes out as it stands after the ops. */
+export interface Item {
+  readonly slot: Slot
+  value: Value
+}
+
+/** `single` is `G_CTRL`, or a driver's own read. */
+export type Read = 'batch' | 'single' | 'defaults'
+
+export interface Write {
+  /** `single` is `S_CTRL`, or a driver's own write, and gives back the current value. */
+  readonly kind: 'set' | 'try' | 'single'
+  /** The handle that writes. It hears of its own values only if it asked for feedback. */
+  readonly origin?: object
+  /** Changes to report for every member, besides those that the write makes. */
+  readonly changes?: number
+}
+
+/** Controls that are read and written together, within a turn: a cluster, or all that one mount brought. */
+export interface Unit {
+  /** Throws if a program may not write `slot` along with these items, whose values are not yet parsed. */
+  admit(slot: Slot, items: readonly Item[]): void
+  read(items: readonly Item[], kind: Read): Awaitable<void>
+  write(items: readonly Item[], write: Write): Awaitable<void>
+}

@@ -1,0 +1,43 @@
+import { Subject } from 'rxjs'
+import { is32Bit, isEnumerated, type Enumeration } from '../control/descriptor.js'
+import { Directory } from '../control/directory.js'
+import { ALIAS_BASE, isAlias, isDriverUserId } from '../control/ids.js'
+import type { Slot } from './slot.js'
+
+/** The controls that a handler refers to: its own and inherited ones alike, so depth costs nothing. */
+export class Table extends Directory<Slot> {
+  readonly added = new Subject<Slot>()
+  #sorted: Slot[] | undefined
+
+  override add(slot: Slot): void {
+    super.add(slot)
+    this.#sorted = undefined
+    this.added.next(slot)
+  }
+
+  /** By ascending id. */
+  sorted(): readonly Slot[] {
+    return (this.#sorted ??= [...this.values()].sort((a, b) => a.id - b.id))
+  }
+
+  /** As `find`, but an id in the alias block stands for the n-th 32-bit user control of the driver's own. */
+  findOrAlias(id: number): Slot | undefined {
+    if (!isAlias(id)) return this.find(id)
+    return this.sorted().filter((slot) => isDriverUserId(slot.id) && is32Bit(slot.descriptor))[id - ALIAS_BASE]
+  }
+
+  after(id: number, which: Enumeration): Slot | undefined {
+    return this.sorted().find((slot) => slot.id > id && isEnumerated(slot.descriptor, which))
+  }
+}
+
+/** The slots of each owner. */
+export function byOwner(slots: Iterable<Slot>): Map<Slot['owner'], Slot[]> {
+  const groups = new Map<Slot['owner'], Slot[]>()
+  for (const slot of slots) {
+    const group = groups.get(slot.owner)
+    if (group) group.push(slot)
+    else groups.set(slot.owner, [slot])
+  }
+  return groups
+}
