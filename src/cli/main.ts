@@ -1,0 +1,14 @@
+#!/usr/bin/env node
+import { run } from './run.js'
+
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') process.stderr.write(`v4l2-controls: cannot write the output: ${error.message}\n`)
+  process.exit(error.code === 'EPIPE' ? 0 : 1)
+})
+process.stderr.on('error', () => {})
+
+const status = await run(process.argv.slice(2))
+
+// A driver module may have timers of its own, so exit outright, once all output has gone.
+process.stdout.write('', () => process.stderr.write('', () => process.exit(status)))

@@ -1,0 +1,81 @@
+import { readFileSync, readdirSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { parseArgs } from 'node:util'
+import { closest } from 'fastest-levenshtein'
+import { messageOf } from '../control/control-error.js'
+import { printable, quote } from '../control/text.js'
+import { UsageError, type Command, type Invocation } from './command.js'
+import { helpFor, optionsOf, overview } from './help.js'
+import { Source } from './source.js'
+
+const COMMANDS = readdirSync(new URL('commands', import.meta.url))
+  .filter((file) => file.endsWith('.js'))
+  .map((file) => file.slice(0, -'.js'.length))
+
+const print = (line: string): void => void process.stdout.write(`${line}\n`)
+const complain = (message: string): void => void process.stderr.write(`v4l2-controls: ${printable(message)}\n`)
+const warn = (message: string): void => complain(`warning: ${message}`)
+
+/** Runs a command line and gives its exit status: 1 for a failure, 2 for a wrong call. */
+export async function run([name, ...rest]: readonly string[]): Promise<number> {
+  try {
+    if (name === '--version' || name === '-V') print(version())
+    else if (name === '--help' || name === '-h' || name === 'help') print(await describeCommands())
+    else return await runCommand(name, rest)
+    return 0
+  } catch (error) {
+    complain(describe(error))
+    if (!(error instanceof UsageError)) return 1
+    complain(`see v4l2-controls ${name && COMMANDS.includes(name) ? `${name} ` : ''}--help`)
+    return 2
+  }
+}
+
+async function runCommand(name: string | undefined, args: string[]): Promise<number> {
+  const command = await load(name)
+  const { options, operands } = parse(command, args)
+  if (options.help) {
+    print(helpFor(name!, command))
+    return 0
+  }
+  if (operands.length > 0 && !command.operands)
+    throw new UsageError(`${name} takes no operand, but got ${quote(operands[0])}.`)
+  const source = new Source(String(options.device ?? 'demo'), warn)
+  try {
+    return (await command.run({ options, operands, source: source.name, open: () => source.open(), print, warn })) ?? 0
+  } finally {
+    await source.close()
+  }
+}
+
+async function load(name: string | undefined): Promise<Command> {
+  if (name === undefined || name.startsWith('-')) throw new UsageError(`Give a command first: ${COMMANDS.join(', ')}.`)
+  if (!COMMANDS.includes(name)) {
+    throw new UsageError(`There is no command ${quote(name)}. Did you mean '${closest(name.slice(0, 64), COMMANDS)}'?`)
+  }
+  return ((await import(`./commands/${name}.js`)) as { command: Command }).command
+}
+
+function parse(command: Command, args: string[]): Pick<Invocation, 'options' | 'operands'> {
+  try {
+    const { values, positionals } = parseArgs({ args, options: optionsOf(command), allowPositionals: true })
+    return { options: values, operands: positionals }
+  } catch (error) {
+    throw new UsageError(messageOf(error).split(/(?<=\.)\s/)[0])
+  }
+}
+
+async function describeCommands(): Promise<string> {
+  return overview(new Map(await Promise.all(COMMANDS.map(async (name) => [name, await load(name)] as const))))
+}
+
+function describe(error: unknown): string {
+  const code = (error as { code?: unknown } | undefined)?.code
+  const message = messageOf(error)
+  return typeof code === 'string' && !message.includes(code) ? `${message} (${code})` : message
+}
+
+function version(): string {
+  const manifest = createRequire(import.meta.url).resolve('v4l2-controls/package.json')
+  return (JSON.parse(readFileSync(manifest, 'utf8')) as { version: string }).version
+}

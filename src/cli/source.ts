@@ -1,0 +1,43 @@
+import { resolve } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import type { Controls } from '../client/controls.js'
+import { ControlError, codeOf, messageOf } from '../control/control-error.js'
+import { quote } from '../control/text.js'
+import type { Handler } from '../handler/handler.js'
+import { openSource, type Camera } from '../open-controls.js'
+
+/** The camera that a command's SOURCE names, and the handles opened on it. */
+export class Source {
+  readonly #handles: Controls[] = []
+  #camera: Promise<Camera> | undefined
+
+  constructor(
+    readonly name: string,
+    readonly onWarning: (message: string) => void,
+  ) {}
+
+  async open(): Promise<Controls> {
+    const { name, onWarning } = this
+    this.#camera ??= /\.[cm]?[jt]s$/.test(name) ? importHandler(name) : openSource(name, { onWarning })
+    const handle = await (await this.#camera).open()
+    this.#handles.push(handle)
+    return handle
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled(this.#handles.map((handle) => handle.close()))
+  }
+}
+
+async function importHandler(path: string): Promise<Handler> {
+  let exported: Partial<Handler> | undefined
+  try {
+    const module = (await import(pathToFileURL(resolve(path)).href)) as { default?: Partial<Handler> }
+    exported = module.default
+  } catch (cause) {
+    throw new ControlError(codeOf(cause), `Cannot load ${quote(path)}: ${messageOf(cause)}`, { cause })
+  }
+  // By its shape, because the module may import another copy of this package.
+  if (typeof exported?.open === 'function') return exported as Handler
+  throw new ControlError('EINVAL', `The default export of ${quote(path)} must be a Handler, not ${quote(exported)}.`)
+}

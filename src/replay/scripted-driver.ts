@@ -1,0 +1,66 @@
+import type { Input } from '../control/types.js'
+import type { Control } from '../handler/control.js'
+import type { Op, Ops } from '../handler/op.js'
+import { toTrace } from './trace-values.js'
+import type { OpName, TraceOp } from './trace.js'
+
+/** What a scenario has told the ops to do for one control. */
+export interface Script {
+  readonly name: string
+  readonly failures: Map<OpName, string | null>
+  hardware?: Input
+  limit?: number
+  link?: { target: Control; offset: number }
+}
+
+/** A driver without hardware, whose ops report themselves and do what the scenario scripted. */
+export class ScriptedDriver {
+  readonly scripts = new Map<Control, Script>()
+  #calls: TraceOp[] = []
+
+  readonly ops: Ops = {
+    try: (op: Op) => {
+      this.#report('try', op)
+      for (const member of op.members) {
+        const { limit } = this.#script(member)
+        if (limit !== undefined && Number(op.value(member)) > limit) op.assign(member, limit)
+      }
+    },
+    set: (op: Op) => {
+      this.#report('set', op)
+      const { link } = this.#script(op.master)
+      if (!link) return undefined
+      const max = Number(op.value(op.master)) + link.offset
+      return op.setRange(link.target, { max, default: link.target.describe().min })
+    },
+    getVolatile: (op: Op) => {
+      this.#report('getVolatile', op)
+      for (const member of op.members) {
+        const { hardware } = this.#script(member)
+        if (hardware !== undefined) op.assign(member, hardware)
+      }
+    },
+  }
+
+  /** The ops called since the last time. */
+  takeCalls(): TraceOp[] {
+    return this.#calls.splice(0)
+  }
+
+  #script(control: Control): Script {
+    return this.scripts.get(control)!
+  }
+
+  #report(name: OpName, op: Op): void {
+    const { name: master, failures } = this.#script(op.master)
+    const members = op.members.map((member) => ({
+      control: this.#script(member).name,
+      isNew: op.isNew(member),
+      value: toTrace(op.value(member)),
+      current: toTrace(op.current(member)),
+    }))
+    this.#calls.push(name === 'getVolatile' ? { op: name, master } : { op: name, master, members })
+    const code = failures.get(name)
+    if (code) throw Object.assign(new Error('The scenario made it fail.'), { code })
+  }
+}
