@@ -1,1 +1,4 @@
-export {}
+export { connect } from './connect.js'
+export type { Connection, SetSyncOptions } from './connection.js'
+export type { View } from './mirror-reader.js'
+export { share, type ShareOptions, type Ticket } from './share.js'
