@@ -1,5 +1,13 @@
-import type { Controls } from './client/controls.js'
+import { closeSync, constants, openSync } from 'node:fs'
+import { stat } from 'node:fs/promises'
+import { resolve } from 'node:path'
+import { Controls } from './client/controls.js'
 import { ControlError } from './control/control-error.js'
+import { quote } from './control/text.js'
+import { nameOfFile, readBytes } from './files/read-bytes.js'
+import { warningsOf } from './files/warnings.js'
+import { openDevice } from './linux/open-device.js'
+import { createTwin } from './listing/create-twin.js'
 
 /** How to open a camera. */
 export interface OpenOptions {
@@ -14,10 +22,39 @@ export interface Camera {
 
 /** Finds what `source` names. Each handle opened on the result reaches the same camera. */
 export async function openSource(source: string, options: OpenOptions = {}): Promise<Camera> {
-  throw new ControlError('ENOENT', `Cannot open ${source}.`, { cause: options })
+  const onWarning = warningsOf(options)
+  if (typeof source !== 'string' || source === '' || source.includes('\0')) {
+    throw new ControlError(
+      'EINVAL',
+      `Name a device such as /dev/video0, a listing file, or demo, not ${quote(source)}.`,
+    )
+  }
+  if (await isDevice(source)) return { open: async () => new Controls(await openDevice(source, { onWarning })) }
+  return createTwin(await readBytes(source), { name: nameOfFile(source), onWarning })
 }
 
-/** Opens a device such as `/dev/video0`, a virtual twin of the `v4l2-ctl -L` listing in a file, or `demo`. */
+/**
+ * Opens a device such as `/dev/video0`, a virtual twin of the `v4l2-ctl -L` listing in a file (`-` for standard
+ * input), or `demo`. Each call on a listing or on `demo` makes a new camera.
+ */
 export async function openControls(source: string, options: OpenOptions = {}): Promise<Controls> {
   return (await openSource(source, options)).open()
+}
+
+async function isDevice(source: string): Promise<boolean> {
+  const path = resolve(source)
+  if (source === '-' || /^\/dev\/(stdin$|fd\/|shm\/)/.test(path)) return false
+  const stats = await stat(path).catch(() => undefined)
+  if (stats) return stats.isCharacterDevice() || stats.isBlockDevice()
+  // It may be unplugged. Or it is a virtual node, which Node's `stat` cannot see but the C library can open.
+  return path.startsWith('/dev/') || canOpen(source)
+}
+
+function canOpen(path: string): boolean {
+  try {
+    closeSync(openSync(path, constants.O_RDONLY | constants.O_NONBLOCK))
+    return true
+  } catch {
+    return false
+  }
 }

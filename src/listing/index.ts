@@ -1,1 +1,3 @@
-export {}
+export type { WarningOptions } from '../files/warnings.js'
+export { createTwin, type TwinOptions } from './create-twin.js'
+export { formatListing } from './format-listing.js'
