@@ -1,7 +1,7 @@
 import type { Actor } from './actor.js'
 import { attempt, type Awaitable } from './awaitable.js'
 import { Outcome } from './outcome.js'
-import { Waiter, currentWaiter, runAs } from './wait-graph.js'
+import { Waiter, currentWaiter, runAs, runDetached } from './wait-graph.js'
 
 /**
  * One run of foreign code within an actor's turn. Until it ends, the calls that it makes count as awaited.
@@ -63,7 +63,7 @@ export class Scope extends Waiter {
 
   /** Asks the code of this scope and of those around it to stop. */
   interrupt(reason: Error): void {
-    this.#aborter.abort(reason)
+    this.#abort(reason)
     this.outer?.interrupt(reason)
   }
 
@@ -78,7 +78,11 @@ export class Scope extends Waiter {
     this.ended = true
     this.waits?.clear()
     this.#giveUp?.(reason)
-    this.#aborter.abort(reason)
+    this.#abort(reason)
+  }
+
+  #abort(reason: Error): void {
+    runDetached(() => this.#aborter.abort(reason))
   }
 
   #timeOut(timeout: number): void {
@@ -92,7 +96,8 @@ export class Scope extends Waiter {
     try {
       value = await new Promise<T>((resolve, reject) => {
         this.#giveUp = reject
-        Promise.resolve(result).then(resolve, reject)
+        // A thenable may start its work only now, and that is still this scope's code.
+        runAs(this, () => Promise.resolve(result)).then(resolve, reject)
       })
     } finally {
       while (this.#busy) await this.#busy

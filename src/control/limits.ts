@@ -1,5 +1,5 @@
 import { ControlError, type ErrorCode } from './control-error.js'
-import type { Descriptor, Limits } from './descriptor.js'
+import { hasPayload, type Descriptor, type Limits } from './descriptor.js'
 import { round } from './fit.js'
 import { cutName, quote } from './text.js'
 import { isMenu, type ControlType } from './types.js'
@@ -61,6 +61,9 @@ function parseLimit(control: Descriptor, name: keyof Limits, limit: unknown): nu
   const is64Bit = control.type === 'integer64'
   if (is64Bit && typeof limit === 'bigint') return limit
   if (Number.isSafeInteger(limit)) return is64Bit ? BigInt(limit as number) : (limit as number) + 0
+  if (name === 'default' && hasPayload(control) && typeof limit !== 'number') {
+    throw refusal(control, 'EINVAL', 'give the value to start with as `initial`, not as `default`')
+  }
   throw refusal(control, 'EINVAL', `${name} must be a whole number, not ${quote(limit)}`)
 }
 

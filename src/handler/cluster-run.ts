@@ -105,7 +105,7 @@ export class ClusterRun {
 
   #commit(): void {
     const { members, master, mode, owner } = this.cluster
-    const modeActions = mode?.follow(changesValue(master) ? master.pending : master.value)
+    const modeActions = mode?.follow(master.pending)
     for (const member of members) {
       const orders = member === master ? undefined : modeActions
       let changes = this.write!.changes ?? 0

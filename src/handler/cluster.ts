@@ -69,7 +69,7 @@ export class Cluster implements Unit {
   #isVolatile(items: readonly Item[], kind: Read): boolean {
     const isVolatile = (slot: Slot): boolean => slot.has(FLAG.volatile)
     if (kind === 'single') return isVolatile(items[0]!.slot)
-    return this.mode ? isVolatile(this.master) || this.mode.state.tags.has('volatile') : this.members.some(isVolatile)
+    return this.mode ? this.mode.state.tags.has('volatile') : this.members.some(isVolatile)
   }
 
   #asksForManual(items: readonly Item[]): boolean {

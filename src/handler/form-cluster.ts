@@ -57,6 +57,7 @@ function checkMembers(owner: LocalOwner, controls: Members): Slot[] {
 function manualValueOf(master: Slot, { manualValue = 0 }: AutoClusterOptions): number {
   const { descriptor } = master
   if (!is32Bit(descriptor)) throw invalid(master, 'cannot be an auto control: that is a boolean, a menu or an integer')
+  if (master.has(FLAG.volatile)) throw invalid(master, 'is volatile, so it is never stored and cannot hold a mode')
   const value = Number(parseValue(descriptor, typeof manualValue === 'boolean' ? Number(manualValue) : manualValue))
   if (value < descriptor.min || value > descriptor.max) throw invalid(master, `never has the manualValue ${value}`)
   return value

@@ -1,0 +1,62 @@
+import { afterEach, expect, test, vi } from 'vitest'
+import { acquit, countWaitsAbroad, follow, sendProbes, suspect } from '../../src/actor/probes.js'
+import { Wait, Waiter } from '../../src/actor/wait-graph.js'
+
+afterEach(() => void vi.useRealTimers())
+
+const held = (name) => ({ name, holder: new Waiter() })
+
+/** `from` calls into another thread, where the call queues on `to`. */
+function callAbroad(from, to) {
+  const standIn = held('')
+  const forward = vi.fn((probe) => follow(probe, standIn))
+  new Wait(from.holder, { name: '', holder: undefined, forward })
+  const wait = new Wait(standIn.holder, to)
+  const refuse = vi.fn()
+  suspect(wait, refuse)
+  return { wait, refuse, forward }
+}
+
+test('only the youngest call of a cycle is refused, and a call that merely waits on the cycle is not', () => {
+  const [a, b, c, outsider] = ['a', 'b', 'c', 'outsider'].map(held)
+  const calls = [callAbroad(a, b), callAbroad(b, c), callAbroad(c, a), callAbroad(outsider, a)]
+  sendProbes()
+  expect(calls.map(({ refuse }) => refuse.mock.calls)).toEqual([[], [], [[['a', 'b', 'c']]], []])
+  calls.forEach(({ wait }) => acquit(wait))
+})
+
+test('a call that has left its queue, or whose caller has ended, is not refused', () => {
+  for (const letOff of [acquit, (wait) => (wait.waiter.ended = true)]) {
+    const [a, b] = ['a', 'b'].map(held)
+    const calls = [callAbroad(a, b), callAbroad(b, a)]
+    letOff(calls[1].wait)
+    sendProbes()
+    expect(calls[1].refuse).not.toHaveBeenCalled()
+    calls.forEach(({ wait }) => acquit(wait))
+  }
+})
+
+test('probes go out only while this thread waits for another, and then the timer stops', () => {
+  vi.useFakeTimers()
+  const [a, b, c] = ['a', 'b', 'c'].map(held)
+  const [onward, queued] = [callAbroad(b, c), callAbroad(a, b)]
+  for (const probes of [2, 4]) {
+    countWaitsAbroad(1)
+    countWaitsAbroad(1)
+    countWaitsAbroad(-1)
+    vi.advanceTimersByTime(100)
+    countWaitsAbroad(-1)
+    vi.advanceTimersByTime(100)
+    expect([onward.forward.mock.calls.length, vi.getTimerCount()]).toEqual([probes, 0])
+  }
+  for (const { wait } of [onward, queued]) acquit(wait)
+})
+
+test('stamps rise even if the clock does not', () => {
+  const clock = vi.spyOn(process.hrtime, 'bigint').mockReturnValue(0n)
+  const [first, second] = [0, 1].map(() => new Wait(new Waiter(), held('a')).stamp)
+  clock.mockRestore()
+  const now = process.hrtime.bigint()
+  expect(second).toBeGreaterThan(first)
+  expect(new Wait(new Waiter(), held('a')).stamp >> 24n).toBeGreaterThanOrEqual(now)
+})

@@ -1,0 +1,7 @@
+import { expect, test } from 'vitest'
+import { compile } from '../support/compile.js'
+import { ROOT } from '../support/needs.js'
+
+test("a driver type-checks without annotations, and each value's type follows from its id", () => {
+  expect(compile([`${ROOT}test/types/driver.ts`])).toBe('')
+})
