@@ -1,5 +1,6 @@
 import type { ParseArgsConfig } from 'node:util'
 import type { Controls } from '../client/controls.js'
+import type { Camera } from '../open-controls.js'
 
 /** A wrong call, as opposed to a failure: exit status 2. */
 export class UsageError extends Error {}
@@ -16,6 +17,8 @@ export interface Invocation {
   operands: string[]
   /** The SOURCE as given, or `demo`. */
   source: string
+  /** The camera itself, for a command that closes its own handles. */
+  find: () => Promise<Camera>
   /** Opens a new handle on the source: on the same camera each time. All are closed when the command ends. */
   open: () => Promise<Controls>
   /** Writes a line to standard output. Text from a camera or a file must already be `printable`. */

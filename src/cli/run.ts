@@ -42,7 +42,8 @@ async function runCommand(name: string | undefined, args: string[]): Promise<num
     throw new UsageError(`${name} takes no operand, but got ${quote(operands[0])}.`)
   const source = new Source(String(options.device ?? 'demo'), warn)
   try {
-    return (await command.run({ options, operands, source: source.name, open: () => source.open(), print, warn })) ?? 0
+    const camera = { source: source.name, find: () => source.find(), open: () => source.open() }
+    return (await command.run({ options, operands, ...camera, print, warn })) ?? 0
   } finally {
     await source.close()
   }

@@ -16,10 +16,13 @@ export class Source {
     readonly onWarning: (message: string) => void,
   ) {}
 
-  async open(): Promise<Controls> {
+  find(): Promise<Camera> {
     const { name, onWarning } = this
-    this.#camera ??= /\.[cm]?[jt]s$/.test(name) ? importHandler(name) : openSource(name, { onWarning })
-    const handle = await (await this.#camera).open()
+    return (this.#camera ??= /\.[cm]?[jt]s$/.test(name) ? importHandler(name) : openSource(name, { onWarning }))
+  }
+
+  async open(): Promise<Controls> {
+    const handle = await (await this.find()).open()
     this.#handles.push(handle)
     return handle
   }

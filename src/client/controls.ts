@@ -6,6 +6,8 @@ import type { ControlEvent } from '../control/event.js'
 import { checkOptions } from '../control/options.js'
 import { quote } from '../control/text.js'
 import type { ControlType, Key, Value } from '../control/types.js'
+import type { Outcomes } from './apply-outcome.js'
+import { apply } from './apply.js'
 import type { Endpoint } from './endpoint.js'
 import { GuardedObservable } from './guarded-observable.js'
 import { idOf, inCallersKeys, itemsOf, keysOf, valuesByKey, type Inputs, type Values } from './keyed-batch.js'
@@ -72,6 +74,15 @@ export class Controls {
   /** Resolves to what `set` would apply, and changes nothing. */
   try<const I extends Inputs>(inputs: I): Promise<Values<keyof I & Key>> {
     return this.#write(inputs, true)
+  }
+
+  /**
+   * Brings the camera to these values in as many calls as it takes, whatever the order of the keys, and resolves
+   * to an outcome for each. One failure does not stop the rest: it rejects only if the camera is gone.
+   * It writes no control that is not named, and presses a button once. Other callers may see it halfway.
+   */
+  apply<const I extends Inputs>(inputs: I): Promise<Outcomes<keyof I & Key>> {
+    return apply(this.endpoint, inputs)
   }
 
   /**

@@ -1,0 +1,61 @@
+import { AUTO_PAIRS, autoPairOf } from '../control/auto-pairs.js'
+import { CID } from '../control/cid.js'
+import type { ControlError } from '../control/control-error.js'
+import type { Descriptor } from '../control/descriptor.js'
+import type { Input, Value } from '../control/types.js'
+import { isExactly } from './apply-outcome.js'
+import type { Reading } from './read-each.js'
+
+/** One control that `apply` is to bring to a value. */
+export interface Goal {
+  readonly key: string
+  readonly input: Input
+  control: Descriptor
+  /** What its last write answered. */
+  written?: Value | ControlError
+  /** What it was last read as. */
+  read?: Reading | undefined
+}
+
+/** An auto control that is itself a goal. */
+export interface Ruler {
+  goal: Goal
+  manualValue: number
+  wantsManual: boolean
+}
+
+/** The goals by id. */
+export type Goals = ReadonlyMap<number, Goal>
+
+const BLANKING: readonly number[] = [CID.VBLANK, CID.HBLANK]
+const AUTOS = new Set(AUTO_PAIRS.map(({ auto }) => auto))
+
+/** Whether each write does something, so that it must not be repeated. */
+export function isAction({ control: { flags } }: Goal): boolean {
+  return flags.includes('writeOnly') || flags.includes('executeOnWrite')
+}
+
+/** The goal that is known to be the auto control of this one. */
+export function rulerOf({ control }: Goal, goals: Goals): Ruler | undefined {
+  const pair = autoPairOf(control.id, (id) => goals.has(id))
+  if (!pair) return undefined
+  const { auto, manualValue } = pair
+  const goal = goals.get(auto)!
+  const manual = goal.control.type === 'boolean' ? Boolean(manualValue) : manualValue
+  return { goal, manualValue, wantsManual: isExactly(goal.control, goal.input, manual) }
+}
+
+/**
+ * The order likeliest to work at once, whatever that of the keys. Blanking sets the range of the exposure.
+ * A control that is active now goes before the mode that may lock it, and an inactive one after the mode that frees it.
+ */
+export function inWritingOrder(goals: Goals): Goal[] {
+  const rank = (goal: Goal): number => {
+    const { id, flags } = goal.control
+    if (BLANKING.includes(id)) return 0
+    if (flags.includes('inactive') || rulerOf(goal, goals)?.wantsManual) return 3
+    return AUTOS.has(id) || flags.includes('update') ? 2 : 1
+  }
+  const ranks = new Map([...goals.values()].map((goal) => [goal, rank(goal)]))
+  return [...ranks.keys()].sort((a, b) => ranks.get(a)! - ranks.get(b)! || a.control.id - b.control.id)
+}

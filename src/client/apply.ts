@@ -1,0 +1,131 @@
+import { ControlError } from '../control/control-error.js'
+import { unknownKey } from '../control/directory.js'
+import { fit } from '../control/fit.js'
+import { parseValue } from '../control/parse-value.js'
+import { quote } from '../control/text.js'
+import { copyValue } from '../control/values.js'
+import { inWritingOrder, isAction, rulerOf, type Goal, type Goals } from './apply-order.js'
+import { failed, type Outcome, type Outcomes } from './apply-outcome.js'
+import { hasArrived, verdictOn } from './apply-verdict.js'
+import type { Endpoint } from './endpoint.js'
+import { keysOf, type Inputs } from './keyed-batch.js'
+import { readEach, unlessGone } from './read-each.js'
+
+/** Each round settles at least one more link of a chain of controls that depend on each other. */
+const MOST_ROUNDS = 16
+
+/** What `Controls.apply` does. */
+export async function apply(endpoint: Endpoint, inputs: Inputs): Promise<Outcomes> {
+  const asked = keysOf(inputs).map((key) => [key, copyValue(inputs[key]!)] as const)
+  const outcomes = new Map<string, Outcome>()
+  const goals = new Map<number, Goal>()
+  for (const [key, input] of asked) {
+    const id = endpoint.directory.find(key)?.id
+    const control = id === undefined ? unknownKey(endpoint.directory, key) : await endpoint.query(id).catch(unlessGone)
+    if (control instanceof ControlError) {
+      outcomes.set(key, failed(control))
+      continue
+    }
+    const earlier = goals.get(control.id)?.key
+    if (earlier) outcomes.set(earlier, { status: 'skipped', reason: `${key} names the same control, and comes later.` })
+    goals.set(control.id, { key, input, control })
+  }
+
+  const ordered = inWritingOrder(goals)
+  const settings = ordered.filter((goal) => !isAction(goal))
+  await settle(endpoint, settings, goals)
+  for (const action of ordered.filter(isAction)) await write(endpoint, [action])
+
+  for (const goal of ordered) {
+    if (hasArrived(goal) && !goal.control.flags.includes('volatile') && !rulerOf(goal, goals)) continue
+    await requery(endpoint, goal)
+  }
+  for (const goal of ordered) outcomes.set(goal.key, verdictOn(goal, goals, endpoint.directory))
+  return Object.fromEntries(asked.map(([key]) => [key, outcomes.get(key)!]))
+}
+
+/** Writes what has not arrived, again and again, until a round ends as an earlier one did. */
+async function settle(endpoint: Endpoint, settings: readonly Goal[], goals: Goals): Promise<void> {
+  const endings = new Set<string>()
+  const detoured = new Set<Goal>()
+  let pending = settings
+  while (pending.length > 0 && endings.size < MOST_ROUNDS) {
+    for (const goal of pending) await write(endpoint, [goal])
+    await writeTogether(endpoint, pending)
+    await readBack(endpoint, settings)
+    if (await writeInManualMode(endpoint, pending, goals, detoured)) await readBack(endpoint, settings)
+
+    // A detour's values are as near as they can get, and writing them again would only be refused.
+    pending = settings.filter((goal) => !hasArrived(goal) && !detoured.has(goal))
+    const ending = pending
+      .map(({ control, written }) => `${control.id}=${written instanceof ControlError ? written.code : quote(written)}`)
+      .join()
+    // With one control there is no order to get wrong.
+    if (endings.has(ending) || settings.length === 1) return
+    endings.add(ending)
+  }
+}
+
+async function write(endpoint: Endpoint, batch: readonly Goal[]): Promise<void> {
+  const items = batch.map(({ control, input }) => ({ id: control.id, value: input }))
+  const result = await endpoint.setBatch(items).catch(unlessGone)
+  if (!(result instanceof ControlError)) batch.forEach((goal, i) => (goal.written = result[i]!))
+  else if (batch.length === 1) batch[0]!.written = result
+}
+
+/** A driver may refuse each half of a change that it takes whole, such as a lower and an upper bound. */
+async function writeTogether(endpoint: Endpoint, pending: readonly Goal[]): Promise<void> {
+  const refused = pending.filter((goal) => isRefused(goal, ['EINVAL', 'ERANGE']) && fits(goal))
+  if (refused.length > 1) await write(endpoint, refused)
+}
+
+/**
+ * USB webcams refuse a manual value in auto mode. Where both are asked for, this goes to manual mode, writes
+ * the value and goes back. Resolves to whether it wrote anything.
+ */
+async function writeInManualMode(
+  endpoint: Endpoint,
+  pending: readonly Goal[],
+  goals: Goals,
+  detoured: Set<Goal>,
+): Promise<boolean> {
+  // Older kernels pass the camera's refusal on as EILSEQ or EIO.
+  const refused = pending.filter((goal) => isRefused(goal, ['EACCES', 'EILSEQ', 'EIO']) && !hasArrived(goal))
+  const worthwhile = refused.filter(({ control }) => !control.flags.includes('volatile'))
+  const tried = new Set<Goal>()
+  for (const goal of worthwhile) {
+    const ruler = rulerOf(goal, goals)
+    if (!ruler || ruler.wantsManual || tried.has(ruler.goal) || !hasArrived(ruler.goal)) continue
+    tried.add(ruler.goal)
+    const toManual = [{ id: ruler.goal.control.id, value: ruler.manualValue }]
+    if ((await endpoint.setBatch(toManual).catch(unlessGone)) instanceof ControlError) continue
+    const members = worthwhile.filter((member) => rulerOf(member, goals)?.goal === ruler.goal)
+    for (const each of [...members, ruler.goal]) await write(endpoint, [each])
+    for (const member of members) detoured.add(member)
+  }
+  return tried.size > 0
+}
+
+async function readBack(endpoint: Endpoint, settings: readonly Goal[]): Promise<void> {
+  const controls = settings.map(({ control }) => control)
+  const readings = await readEach(endpoint, controls)
+  for (const goal of settings) goal.read = readings.get(goal.control.id)
+}
+
+async function requery(endpoint: Endpoint, goal: Goal): Promise<void> {
+  const control = await endpoint.query(goal.control.id).catch(unlessGone)
+  if (!(control instanceof ControlError)) goal.control = control
+}
+
+function isRefused({ written }: Goal, codes: readonly string[]): boolean {
+  return written instanceof ControlError && codes.includes(written.code)
+}
+
+function fits({ control, input }: Goal): boolean {
+  try {
+    fit(control, parseValue(control, input))
+    return true
+  } catch {
+    return false
+  }
+}

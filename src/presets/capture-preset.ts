@@ -1,0 +1,50 @@
+import type { Controls } from '../client/controls.js'
+import { isReadable, readEach } from '../client/read-each.js'
+import { ControlError } from '../control/control-error.js'
+import type { Descriptor } from '../control/descriptor.js'
+import { formatId } from '../control/ids.js'
+import type { Value } from '../control/types.js'
+import { isTypedArray } from '../control/values.js'
+import { warningsOf, type WarningOptions } from '../files/warnings.js'
+import type { Preset, PresetValue } from './preset.js'
+
+/**
+ * The camera's present settings: all but what is read-only, write-only, or volatile and inactive. A control that
+ * cannot be read, or reads outside its limits, is left out with a warning. Rejects if none can be read.
+ */
+export async function capturePreset(camera: Controls, options: WarningOptions = {}): Promise<Preset> {
+  const onWarning = warningsOf(options)
+  const { endpoint } = camera
+  const settings = (await camera.list()).filter(isSetting)
+  const readings = await readEach(endpoint, settings)
+  const failures = [...readings.values()].filter((reading) => reading instanceof ControlError)
+  if (failures[0] && failures.length === readings.size) throw failures[0]
+
+  const entries = settings.flatMap((control): [string, PresetValue][] => {
+    const { id, key } = control
+    const value = readings.get(id)!
+    const flaw = value instanceof ControlError ? `it cannot be read. ${value.message}` : flawIn(control, value)
+    if (!flaw) return [[endpoint.directory.find(key)?.id === id ? key : formatId(id), toJson(value as Value)]]
+    onWarning(`${key} is left out of the preset: ${flaw}`)
+    return []
+  })
+  return { camera: endpoint.name, controls: Object.fromEntries(entries) }
+}
+
+function isSetting(control: Descriptor): boolean {
+  const { type, flags } = control
+  const isCamerasOwn = flags.includes('volatile') && flags.includes('inactive')
+  return isReadable(control) && type !== 'button' && !flags.includes('readOnly') && !isCamerasOwn
+}
+
+function flawIn({ type, min, max, menu }: Descriptor, value: Value): string | undefined {
+  if (type === 'bitmask' || (typeof value !== 'number' && typeof value !== 'bigint')) return undefined
+  if (value < min || value > max) return `it reads ${value}, outside its range of ${min}..${max}.`
+  return menu && !(Number(value) in menu) ? `it reads ${value}, which is not on its menu.` : undefined
+}
+
+function toJson(value: Value): PresetValue {
+  if (value instanceof BigInt64Array) return Array.from(value, String)
+  if (isTypedArray(value)) return Array.from<number>(value)
+  return typeof value === 'bigint' ? String(value) : value
+}
