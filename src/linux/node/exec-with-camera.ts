@@ -1,0 +1,24 @@
+import { ControlError } from '../../control/control-error.js'
+import type { Camera } from '../../open-controls.js'
+import { checkExec, type ExecOptions, type ExecResult } from './exec-options.js'
+
+/**
+ * Runs an unmodified Linux program for which `/dev/video99` is `camera`: a `Handler`, or anything with `open()`.
+ * Each open by the program or its children is one `camera.open()`, and the ops run in this thread. The node carries
+ * controls and events, but no video, and statically linked programs do not see it.
+ *
+ * Resolves when the program has ended, whatever its status; its handles are then closed, and the camera is not.
+ * Rejects if it cannot be started, as when the first use finds no C compiler to build the shim.
+ */
+export async function execWithCamera(
+  camera: Camera,
+  command: readonly string[],
+  options: ExecOptions = {},
+): Promise<ExecResult> {
+  checkExec(camera, command, options)
+  if (process.platform !== 'linux') {
+    throw new ControlError('ENOTSUP', `A virtual node needs Linux, and this is ${process.platform}. Use a container.`)
+  }
+  const { runWithNode } = await import('./run-with-node.js')
+  return runWithNode(camera, [...command], options)
+}

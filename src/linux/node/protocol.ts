@@ -1,0 +1,33 @@
+// What the runtime and shim/call.c say to each other.
+//
+// The shim connects and sends a call. The runtime then gives orders, and the shim obeys until one ends the call.
+// If an order meets a bad pointer, the shim hangs up and the program gets EFAULT.
+//
+// An ioctl's connection ends with its call. That of an open stays, as the program's descriptor, and is then the
+// handle's bell: it has a byte to read while an event waits.
+import { abiOf } from '../abi/abi.js'
+import { u32, u64 } from '../abi/c-types.js'
+import { struct, type FieldsOf } from '../abi/struct.js'
+
+const word = u64(abiOf('x64'))
+
+export const CALL_KIND = { open: 0, ioctl: 1 } as const
+
+export const ORDER_KIND = {
+  /** End the call, with the errno `number` or 0. */
+  return: 0,
+  /** Send `number` bytes from `address`. */
+  read: 1,
+  /** Put the `number` bytes that follow at `address`. */
+  write: 2,
+  /** Take every byte from the bell, then send one byte. */
+  silence: 3,
+  /** Wait for the bell, then call again. A descriptor that does not block gives `ENOENT` instead. */
+  wait: 4,
+} as const
+
+// Neither has padding, so they are alike on every processor.
+export const CALL = struct({ kind: u32, request: u32, handle: word, argument: word })
+export const ORDER = struct({ kind: u32, number: u32, address: word })
+
+export type Call = FieldsOf<typeof CALL>

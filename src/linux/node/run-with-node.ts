@@ -1,0 +1,26 @@
+import { join } from 'node:path'
+import type { Camera } from '../../open-controls.js'
+import { DEFAULT_NODE, type ExecOptions, type ExecResult } from './exec-options.js'
+import { installNode } from './install-node.js'
+import { withPrivateFolder } from './private-folder.js'
+import { runProgram } from './run-program.js'
+import { NodeServer } from './server.js'
+
+/** `execWithCamera`, once its arguments have been checked. */
+export async function runWithNode(camera: Camera, command: string[], options: ExecOptions): Promise<ExecResult> {
+  const { as: path = DEFAULT_NODE, onLog = () => {} } = options
+  // A camera that cannot be opened fails here, with its message, rather than in the program as a bare errno.
+  const { endpoint } = await camera.open()
+  await endpoint.close()
+
+  return withPrivateFolder(async (folder) => {
+    const env = await installNode({ path, name: endpoint.name, folder }, options.env ?? process.env)
+    const server = new NodeServer(camera, onLog)
+    await server.listen(join(folder, 'socket'))
+    try {
+      return await runProgram(command, { ...options, env })
+    } finally {
+      await server.close()
+    }
+  })
+}
