@@ -4,6 +4,7 @@ import { resolve } from 'node:path'
 import { Controls } from './client/controls.js'
 import { ControlError } from './control/control-error.js'
 import { quote } from './control/text.js'
+import { createDemoCamera } from './demo/demo-camera.js'
 import { nameOfFile, readBytes } from './files/read-bytes.js'
 import { warningsOf } from './files/warnings.js'
 import { openDevice } from './linux/open-device.js'
@@ -29,6 +30,7 @@ export async function openSource(source: string, options: OpenOptions = {}): Pro
       `Name a device such as /dev/video0, a listing file, or demo, not ${quote(source)}.`,
     )
   }
+  if (source === 'demo') return createDemoCamera()
   if (await isDevice(source)) return { open: async () => new Controls(await openDevice(source, { onWarning })) }
   return createTwin(await readBytes(source), { name: nameOfFile(source), onWarning })
 }

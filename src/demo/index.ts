@@ -1,1 +1,2 @@
-export {}
+export { createDemoCamera, type DemoCamera } from './demo-camera.js'
+export type { DemoFrame } from './stream.js'
