@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs'
+import type { Awaitable } from '../actor/awaitable.js'
 import type { ControlId } from '../control/cid.js'
 import { ControlError } from '../control/control-error.js'
 import type { Descriptor } from '../control/descriptor.js'
@@ -8,7 +9,7 @@ import { quote } from '../control/text.js'
 import type { ControlType, Key, Value } from '../control/types.js'
 import type { Outcomes } from './apply-outcome.js'
 import { apply } from './apply.js'
-import type { Endpoint } from './endpoint.js'
+import type { BatchItem, Endpoint } from './endpoint.js'
 import { GuardedObservable } from './guarded-observable.js'
 import { idOf, inCallersKeys, itemsOf, keysOf, valuesByKey, type Inputs, type Values } from './keyed-batch.js'
 
@@ -68,12 +69,12 @@ export class Controls {
    * On failure, the error's `applied` lists what was written; a value refused outright changes nothing.
    */
   set<const I extends Inputs>(inputs: I): Promise<Values<keyof I & Key>> {
-    return this.#write(inputs, false)
+    return this.#write('set', inputs)
   }
 
   /** Resolves to what `set` would apply, and changes nothing. */
   try<const I extends Inputs>(inputs: I): Promise<Values<keyof I & Key>> {
-    return this.#write(inputs, true)
+    return this.#write('try', inputs)
   }
 
   /**
@@ -106,12 +107,18 @@ export class Controls {
     return this.endpoint.close()
   }
 
-  async #write(inputs: Inputs, isTry: boolean): Promise<Values> {
+  /** @internal */
+  protected writeBatch(kind: 'set' | 'try', items: readonly BatchItem[]): Awaitable<Value[]> {
+    return kind === 'try' ? this.endpoint.tryBatch(items) : this.endpoint.setBatch(items)
+  }
+
+  async #write(kind: 'set' | 'try', inputs: Inputs): Promise<Values> {
     const { endpoint } = this
     const keys = keysOf(inputs)
-    const items = itemsOf(endpoint.directory, keys, inputs, isTry)
+    const items = itemsOf(endpoint.directory, keys, inputs, kind === 'try')
     try {
-      return valuesByKey(keys, await (isTry ? endpoint.tryBatch(items) : endpoint.setBatch(items)))
+      const values = this.writeBatch(kind, items)
+      return valuesByKey(keys, Array.isArray(values) ? values : await values)
     } catch (error) {
       throw inCallersKeys(error, endpoint.directory, keys)
     }

@@ -1,4 +1,4 @@
-import { inOrder, andThen, attempt, type Awaitable } from '../actor/awaitable.js'
+import type { Awaitable } from '../actor/awaitable.js'
 import type { BatchOptions } from '../client/endpoint.js'
 import { ControlError, toControlError, withDetails } from '../control/control-error.js'
 import { findOrThrow } from '../control/directory.js'
@@ -9,7 +9,7 @@ import { parseValue } from '../control/parse-value.js'
 import type { Value } from '../control/types.js'
 import { copyValue } from '../control/values.js'
 import { checkReadable, checkWritable, grabbedError } from './access.js'
-import type { Item, Unit } from './owner.js'
+import type { Item, Owner, Unit } from './owner.js'
 import type { Table } from './table.js'
 
 export type BatchKind = 'get' | 'try' | 'set'
@@ -37,16 +37,18 @@ export class Batch {
 
   /** Gives the values as they stand after the ops. */
   run(table: Table, requests: readonly { id: number; value?: unknown }[]): Awaitable<Value[]> {
-    return attempt(
-      () => {
-        this.#find(table, requests)
-        return requests.length > 0 ? this.#visitOwners() : undefined
-      },
-      () => this.#items.map(({ value }) => copyValue(value)),
-      (error) => {
-        throw this.#explain(toControlError(error), requests.length)
-      },
-    )
+    const count = requests.length
+    try {
+      this.#find(table, requests)
+      const visiting = count > 0 ? this.#visitOwners() : undefined
+      if (!visiting) return this.#items.map(valueOf)
+      return visiting.then(
+        () => this.#items.map(valueOf),
+        (error) => this.#fail(error, count),
+      )
+    } catch (error) {
+      return this.#fail(error, count)
+    }
   }
 
   #find(table: Table, requests: readonly { id: number; value?: unknown }[]): void {
@@ -74,17 +76,25 @@ export class Batch {
   #visitOwners(): Awaitable<void> {
     while (this.#done !== this.#groups?.length) {
       const { owner } = (this.#groups?.[this.#done] ?? this.#items)[0]!.slot
-      const turn = owner.turn(this.kind, () => this.#takeTurn())
+      const turn = owner.turn(this.kind, () => this.#takeTurn(owner))
       if (turn instanceof Promise) return turn.then(() => this.#visitOwners())
     }
   }
 
-  #takeTurn(): Awaitable<void> {
-    const groups = (this.#groups ??= this.#checkAndGroup())
-    const { owner } = groups[this.#done]![0]!.slot
-    let end = this.#done + 1
-    while (groups[end]?.[0]!.slot.owner === owner) end++
-    return inOrder(groups.slice(this.#done, end), (group) => andThen(this.#runGroup(group), () => void this.#done++))
+  #takeTurn(owner: Owner): Awaitable<void> {
+    this.#groups ??= this.#checkAndGroup()
+    return this.#runGroupsOf(owner)
+  }
+
+  #runGroupsOf(owner: Owner): Awaitable<void> {
+    for (const groups = this.#groups!; groups[this.#done]?.[0]!.slot.owner === owner; this.#done++) {
+      const running = this.#runGroup(groups[this.#done]!)
+      if (!running) continue
+      return running.then(() => {
+        this.#done++
+        return this.#runGroupsOf(owner)
+      })
+    }
   }
 
   #runGroup(group: Group): Awaitable<void> {
@@ -118,13 +128,14 @@ export class Batch {
     fit(slot.descriptor, item.value)
   }
 
-  #explain(error: ControlError, count: number): ControlError {
+  #fail(thrown: unknown, count: number): never {
+    const error = toControlError(thrown)
     const errorIndex = this.#errorIndex(error, count)
-    if (this.kind !== 'set') return withDetails(error, { errorIndex })
+    if (this.kind !== 'set') throw withDetails(error, { errorIndex })
     const finished = (this.#groups ?? []).slice(0, this.#done).flatMap((group) => group.map(({ slot }) => slot.id))
     const applied = new Set([...finished, ...(error.applied ?? [])])
     const ids = this.#items.map(({ slot }) => slot.id)
-    return withDetails(error, { errorIndex, applied: [...new Set(ids.filter((id) => applied.has(id)))] })
+    throw withDetails(error, { errorIndex, applied: [...new Set(ids.filter((id) => applied.has(id)))] })
   }
 
   /** A mounted camera runs a batch of its own, whose `errorIndex` counts within the group. */
@@ -135,4 +146,8 @@ export class Batch {
     const firstNotRun = this.#groups[this.#done + 1]?.[0]!.index ?? count
     return Math.min((group[withinGroup] ?? group[0]!).index, firstNotRun)
   }
+}
+
+function valueOf({ value }: Item): Value {
+  return copyValue(value)
 }

@@ -17,6 +17,7 @@ import { formAutoCluster, formCluster, type Members } from './form-cluster.js'
 import { HandlerEndpoint } from './handler-endpoint.js'
 import { Held } from './held.js'
 import { inspect, type HandlerState } from './inspect.js'
+import { LocalControls } from './local-controls.js'
 import { LocalOwner } from './local-owner.js'
 import { Mount } from './mount.js'
 import { checkOps, type Ops } from './op.js'
@@ -167,7 +168,7 @@ export class Handler {
 
   /** A new handle on these controls, as a program gets by opening a device. */
   open(): Controls {
-    return new Controls(new HandlerEndpoint(this))
+    return new LocalControls(new HandlerEndpoint(this))
   }
 
   /** This handler and those below it, as they are at this moment. Takes no lock, so it also shows one that is stuck. */

@@ -74,7 +74,7 @@ const undelivered: Notice[] = []
 function deliver(notices: Notice[]): void {
   const isUnderWay = undelivered.length > 0
   for (const notice of notices) undelivered.push(notice)
-  notices.length = 0
+  empty(notices)
   if (!isUnderWay) runDetached(deliverAll)
 }
 
@@ -82,6 +82,11 @@ function deliverAll(): void {
   try {
     for (const { watcher, event } of undelivered) watcher.next(event)
   } finally {
-    undelivered.length = 0
+    empty(undelivered)
   }
+}
+
+/** Keeps the array's storage for the next turn, which setting its length would free. */
+function empty(notices: Notice[]): void {
+  while (notices.pop());
 }
