@@ -1,0 +1,70 @@
+// `npm run bench [WORD]`: prints the figures of docs/performance.md, or those whose title has WORD in it.
+import { cpus } from 'node:os'
+import { Contestant, percentile } from './contestant.js'
+
+const WARM_UP = 3
+const ROUNDS = 15
+
+type Comparison = [title: string, module: string, ours: string, baseline: string, target: Target]
+type Target = { faster: number } | { atMost: number } | undefined
+
+const COMPARISONS: Comparison[] = [
+  ['set in one thread, against mutex + XState + RxJS', 'one-thread', 'set', 'setByHand', { faster: 4 }],
+  ['peek in a worker, against a Comlink call', 'two-threads', 'peek', 'readByComlink', { faster: 500 }],
+  ['set from a worker, against Comlink', 'two-threads', 'set', 'setByComlink', { faster: 1 }],
+  ['256 sets at once from a worker, against Comlink', 'two-threads', 'burst', 'burstByComlink', { faster: 3 }],
+  ['set among 10,000 controls, against 10', 'one-thread', 'setAmongMany', 'set', { atMost: 1.5 }],
+  ['set eight handlers deep, against one', 'one-thread', 'setDeep', 'set', { atMost: 1.5 }],
+  ['building 10,000 controls, against 1,000', 'one-thread', 'buildMany', 'buildFew', { atMost: 15 }],
+  ['a call with 100,000 waiting, against 1,000', 'one-thread', 'queueMany', 'queueFew', undefined],
+  ["99th percentile of a worker's set, against Comlink", 'two-threads', 'slowSet', 'slowSetByComlink', undefined],
+]
+
+const MEASURES: [title: string, module: string, name: string, unit: string][] = [
+  ['memory for each control, with a subscriber', 'one-thread', 'memoryPerControl', 'bytes'],
+  ['heap growth over 10 million writes', 'one-thread', 'heapGrowth', 'bytes'],
+  ['processor time while idle', 'two-threads', 'idle', 'ms each second'],
+]
+
+const round3 = (figure: number): string => Number(figure.toPrecision(3)).toLocaleString('en')
+const time = (ns: number): string =>
+  ns < 1e3 ? `${round3(ns)} ns` : ns < 1e6 ? `${round3(ns / 1e3)} µs` : `${round3(ns / 1e6)} ms`
+const isWanted = ([title]: [string, ...unknown[]]): boolean => title.includes(process.argv[2] ?? '')
+
+async function compare([title, module, ours, baseline, target]: Comparison): Promise<void> {
+  const contestants = [new Contestant(module, ours), new Contestant(module, baseline)]
+  const figures: [number[], number[]] = [[], []]
+  for (let round = -WARM_UP; round < ROUNDS; round++) {
+    for (const side of round % 2 ? ([0, 1] as const) : ([1, 0] as const)) {
+      const figure = await contestants[side]!.round()
+      if (round >= 0) figures[side].push(figure)
+    }
+  }
+  for (const contestant of contestants) contestant.stop()
+
+  const isSpeedUp = target !== undefined && 'faster' in target
+  const ratios = figures[0].map((figure, i) => (isSpeedUp ? figures[1][i]! / figure : figure / figures[1][i]!))
+  const [low, ratio, high] = [0.25, 0.5, 0.75].map((fraction) => percentile(ratios, fraction)) as [
+    number,
+    number,
+    number,
+  ]
+  const verdict =
+    target && (isSpeedUp ? [ratio >= target.faster, target.faster] : [ratio <= target.atMost, target.atMost])
+  console.log(title)
+  console.log(
+    `  ${round3(ratio)}× ${isSpeedUp ? 'faster' : 'the time'} (quartiles ${round3(low)}–${round3(high)}):`,
+    figures.map((side) => time(percentile(side, 0.5))).join(' against ') +
+      (verdict ? `; ${verdict[0] ? 'meets' : 'MISSES'} ${verdict[1]}×` : ''),
+  )
+}
+
+console.log(
+  `Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}; medians of ${ROUNDS} interleaved rounds\n`,
+)
+for (const comparison of COMPARISONS.filter(isWanted)) await compare(comparison)
+for (const [title, module, name, unit] of MEASURES.filter(isWanted)) {
+  const contestant = new Contestant(module, name)
+  console.log(`${title}\n  ${round3(await contestant.round())} ${unit}`)
+  contestant.stop()
+}
