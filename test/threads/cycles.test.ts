@@ -5,17 +5,17 @@ import { codeOf, withGain } from '../support/drivers.js'
 import { inWorker } from '../support/workers.js'
 
 /** One thread of a ring. A write of 1 waits until every thread is in its op, and then writes 2 to the next. */
-async function ringMember({ Handler, CID, share, connect, send, receive }, { name, inside, size, way }) {
+async function ringMember({ Handler, CID, share, connect, send, receive }, { name, barriers, size, way }) {
   const handler = new Handler(name)
-  const everyoneIsIn = async () => {
-    Atomics.add(inside, 0, 1)
-    while (Atomics.load(inside, 0) < size) await new Promise((resolve) => setTimeout(resolve, 1))
+  const meet = async (barrier) => {
+    Atomics.add(barriers, barrier, 1)
+    while (Atomics.load(barriers, barrier) < size) await new Promise((resolve) => setTimeout(resolve, 1))
   }
   const callNext = async () =>
     way === 'setSync' ? next.setSync({ gain: 2 }, { timeout: 60_000 }) : next.set({ gain: 2 })
   const gain = handler.add(CID.GAIN, {
     max: 9,
-    ops: { set: (op) => (op.value(gain) === 1 ? everyoneIsIn().then(callNext) : undefined) },
+    ops: { set: (op) => (op.value(gain) === 1 ? meet(1).then(callNext) : undefined) },
   })
   send({ ticket: share(handler, { keepAlive: true }) })
   let next = await connect((await receive()).ticket)
@@ -24,6 +24,8 @@ async function ringMember({ Handler, CID, share, connect, send, receive }, { nam
     await parent.mount(next)
     next = parent.open()
   }
+  // Mounting lists the next handler, which needs its lock, so nobody may be in an op yet.
+  await meet(0)
   const outcome = await gain.set(1).then(
     () => 'ok',
     ({ code, message }) => `${code} ${message}`,
@@ -38,9 +40,9 @@ test.each([
   [2, 'setSync'],
   [3, 'setSync'],
 ])('in a ring of %i threads entered at once through %s, exactly one call fails', async (size, way) => {
-  const inside = new Int32Array(new SharedArrayBuffer(4))
+  const barriers = new Int32Array(new SharedArrayBuffer(8))
   const names = Array.from({ length: size }, (_, i) => `ring${i}`)
-  const ring = names.map((name) => inWorker(ringMember, { name, inside, size, way }))
+  const ring = names.map((name) => inWorker(ringMember, { name, barriers, size, way }))
   const tickets = await Promise.all(ring.map((member) => member.next()))
   ring.forEach((member, i) => member.post(tickets[(i + 1) % size]))
   const results = await Promise.all(ring.map(({ result }) => result))
