@@ -24,8 +24,9 @@ export class Player {
   readonly handlers = new Map<string, Handler>()
   readonly controls = new Map<string, Control>()
   readonly handles = new Map<string, Handle>()
-  readonly driver = new ScriptedDriver()
   readonly #owners = new Map<Control, Handler>()
+
+  constructor(readonly driver = new ScriptedDriver()) {}
 
   /** Throws a `ScenarioError` for a step that makes no sense. */
   async play(step: Step): Promise<Outcome> {
@@ -95,6 +96,8 @@ export class Player {
         return void this.#script(step.control).failures.set(step.op, step.error)
       case 'link':
         return void (this.#script(step.control).link = { target: this.#control(step.target), offset: step.offset })
+      case 'slow':
+        return void (this.#script(step.control).slow = step.on)
       default:
         throw new ScenarioError(`there is no step ${quote((step as Step).do)}`)
     }
@@ -109,7 +112,7 @@ export class Player {
     const control = handler.add({ ...request, ...limitsFromTrace(type, step) } as CustomControl)
     this.controls.set(step.control, control)
     this.#owners.set(control, handler)
-    this.driver.scripts.set(control, { name: step.control, failures: new Map() })
+    this.driver.scripts.set(control, { name: step.control, handler: step.handler, failures: new Map() })
   }
 
   #open({ handle, handler: name, feedback, initial }: Step & { do: 'open' }): void {

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises'
 import type { Input } from '../control/types.js'
 import type { Control } from '../handler/control.js'
 import type { Op, Ops } from '../handler/op.js'
@@ -7,9 +8,12 @@ import type { OpName, TraceOp } from './trace.js'
 /** What a scenario has told the ops to do for one control. */
 export interface Script {
   readonly name: string
+  /** The name of its owner. */
+  readonly handler: string
   readonly failures: Map<OpName, string | null>
   hardware?: Input
   limit?: number
+  slow?: boolean
   link?: { target: Control; offset: number }
 }
 
@@ -19,32 +23,36 @@ export class ScriptedDriver {
   #calls: TraceOp[] = []
 
   readonly ops: Ops = {
-    try: (op: Op) => {
-      this.#report('try', op)
-      for (const member of op.members) {
-        const { limit } = this.#script(member)
-        if (limit !== undefined && Number(op.value(member)) > limit) op.assign(member, limit)
-      }
-    },
-    set: (op: Op) => {
-      this.#report('set', op)
-      const { link } = this.#script(op.master)
-      if (!link) return undefined
-      const max = Number(op.value(op.master)) + link.offset
-      return op.setRange(link.target, { max, default: link.target.describe().min })
-    },
-    getVolatile: (op: Op) => {
-      this.#report('getVolatile', op)
-      for (const member of op.members) {
-        const { hardware } = this.#script(member)
-        if (hardware !== undefined) op.assign(member, hardware)
-      }
-    },
+    try: (op: Op) => this.run('try', op),
+    set: (op: Op) => this.run('set', op),
+    getVolatile: (op: Op) => this.run('getVolatile', op),
   }
+
+  /** @param pause What a slow op waits for before it does anything. */
+  constructor(readonly pause: (label: string) => Promise<unknown> = () => setImmediate()) {}
 
   /** The ops called since the last time. */
   takeCalls(): TraceOp[] {
     return this.#calls.splice(0)
+  }
+
+  /** One whole op. */
+  protected run(name: OpName, op: Op): void | Promise<void> {
+    const { name: master, slow } = this.#script(op.master)
+    return slow ? this.pause(`${name} of ${master}`).then(() => this.#work(name, op)) : this.#work(name, op)
+  }
+
+  #work(name: OpName, op: Op): void | Promise<void> {
+    this.#report(name, op)
+    for (const member of op.members) {
+      const { limit, hardware } = this.#script(member)
+      if (name === 'try' && limit !== undefined && Number(op.value(member)) > limit) op.assign(member, limit)
+      if (name === 'getVolatile' && hardware !== undefined) op.assign(member, hardware)
+    }
+    const { link } = this.#script(op.master)
+    if (name !== 'set' || !link) return undefined
+    const max = Number(op.value(op.master)) + link.offset
+    return op.setRange(link.target, { max, default: link.target.describe().min })
   }
 
   #script(control: Control): Script {

@@ -56,6 +56,7 @@ export type Step =
   | { do: 'limit'; control: string; max: number }
   | { do: 'fail'; control: string; op: OpName; error: string | null }
   | { do: 'link'; control: string; target: string; offset: number }
+  | { do: 'slow'; control: string; on: boolean }
 
 export interface TraceDescriptor extends Required<Omit<TraceLimits, 'skip'>> {
   id: number
