@@ -1,1 +1,9 @@
-export {}
+export type { Outcome, Scenario, Step, Trace } from '../../src/replay/trace.js'
+export { replay } from '../../src/replay/player.js'
+export { callTrees, type Call } from '../arbitraries/call-trees.js'
+export { races, type Race } from '../arbitraries/races.js'
+export { handlerTrees, scenarios } from '../arbitraries/scenarios.js'
+export { predict } from '../model/model.js'
+export { checkScenario, type StepLawName } from './check-scenario.js'
+export { deadlockProperty, raceProperty, scenarioProperty } from './properties.js'
+export { Violation } from './violation.js'

@@ -1,0 +1,23 @@
+import type { Step } from '../../src/replay/trace.js'
+import { Model } from '../model/model.js'
+import type { Knob } from '../model/world.js'
+import type { Dice } from './dice.js'
+
+/** A scenario that is being drawn. The model follows it, so that each step can aim at what exists by then. */
+export class Draft {
+  readonly steps: Step[] = []
+  readonly model = new Model()
+
+  constructor(readonly dice: Dice) {}
+
+  get knobs(): Knob[] {
+    return [...this.model.knobs.values()]
+  }
+
+  push(...steps: Step[]): void {
+    for (const step of steps) {
+      this.steps.push(step)
+      this.model.play(step)
+    }
+  }
+}

@@ -1,0 +1,109 @@
+import type { Step } from '../../src/replay/trace.js'
+import { Model } from '../model/model.js'
+import { findWithAliases } from '../model/tree.js'
+import { is32Bit } from '../model/values.js'
+import { orElse } from '../model/world.js'
+import { suits } from './controls.js'
+
+const OPTIONAL = 'flags private class defaults initial feedback refuseInactive volatile'.split(' ')
+
+/** The list without a half, a quarter, and so on down to each single item. */
+export function* without<T>(items: readonly T[]): Generator<T[]> {
+  for (let size = Math.ceil(items.length / 2); size >= 1; size = size === 1 ? 0 : Math.ceil(size / 2)) {
+    for (let end = items.length; end > 0; end -= size)
+      yield [...items.slice(0, Math.max(0, end - size)), ...items.slice(end)]
+  }
+}
+
+function* simplerValues<T>(value: T): Generator<T> {
+  if (typeof value === 'number') yield* [0, 1].filter((small) => small < Math.abs(value)) as T[]
+}
+
+export function* simplerStep(step: Step): Generator<Step> {
+  for (const field of OPTIONAL.filter((field) => field in step)) {
+    yield Object.fromEntries(Object.entries(step).filter(([key]) => key !== field)) as Step
+  }
+  if (step.do === 'add' && step.name && (step.type !== 'integer' || step.min || step.step !== 1 || step.max !== 9)) {
+    const { handler, control, id, name, flags, private: hidden } = step
+    const traits = { ...(flags && { flags }), ...(hidden && { private: true }) }
+    yield { do: 'add', handler, control, id, name, type: 'integer', max: 9, step: 1, ...traits }
+  }
+  if (step.do === 'cluster') {
+    for (const rest of without(step.controls.slice(1))) yield { ...step, controls: [step.controls[0]!, ...rest] }
+  }
+  if ('value' in step) for (const value of simplerValues(step.value)) yield { ...step, value } as Step
+  if (!('items' in step)) return
+  for (const items of without(step.items)) yield { ...step, items }
+  for (const [index, item] of step.items.entries()) {
+    for (const value of simplerValues(item.value)) yield { ...step, items: step.items.with(index, { ...item, value }) }
+  }
+}
+
+/** Whether all that the step names exists, and its values have the right types. */
+export function makesSense({ handlers, knobs, handles }: Model, step: Step): boolean {
+  if ('handler' in step && step.do !== 'handler' && !handlers.has(step.handler)) return false
+  if ('handle' in step && step.do !== 'open' && !handles.has(step.handle)) return false
+  if ('control' in step && step.do !== 'add' && !knobs.has(step.control)) return false
+  const isInteger = (label: string): boolean => knobs.get(label)?.type === 'integer'
+  switch (step.do) {
+    case 'include':
+      return handlers.has(step.from)
+    case 'cluster':
+      return step.controls.every((label) => label === null || knobs.has(label))
+    case 'link':
+      return isInteger(step.target)
+    case 'range':
+      return knobs.get(step.control)!.type === 'integer64' || typeof step.max !== 'string'
+    case 'set':
+    case 'hardware':
+      return suits(knobs.get(step.control)!, step.value)
+    case 's_ctrl':
+      return orElse(
+        () => {
+          const knob = findWithAliases(handles.get(step.handle)!.handler, step.id)
+          return !is32Bit(knob) || suits(knob, step.value)
+        },
+        () => true,
+      )
+    case 'try_ext':
+    case 's_ext':
+      return step.items.every(({ id, value }) => {
+        const knob = handles.get(step.handle)!.handler.reach.get(id)
+        return !knob || suits(knob, value!)
+      })
+    default:
+      return true
+  }
+}
+
+/** Leaves out the steps that no longer make sense. `model` ends up having played the others. */
+export function prune(steps: readonly Step[], model = new Model()): Step[] {
+  return steps.filter((step) => makesSense(model, step) && model.play(step))
+}
+
+/** Shorter and plainer lists of steps, the boldest first. They have yet to be pruned. */
+export function* simplerSteps(steps: readonly Step[]): Generator<Step[]> {
+  yield* without(steps)
+  for (const [index, step] of steps.entries()) {
+    if (step.do === 'include' && step.handler !== step.from) yield merged(steps, step.handler, step.from)
+    for (const simpler of simplerStep(step)) yield steps.with(index, simpler)
+  }
+  const handles = steps.flatMap((step) => (step.do === 'open' ? [step.handle] : []))
+  for (const [index, gone] of handles.entries()) {
+    const others = steps.filter((step) => step.do !== 'open' || step.handle !== gone)
+    const handle = handles.at(index - 1)!
+    if (handle !== gone)
+      yield others.map((step) => ('handle' in step && step.handle === gone ? { ...step, handle } : step))
+  }
+}
+
+/** The steps with `kept` in place of the handler `gone`. */
+function merged(steps: readonly Step[], gone: string, kept: string): Step[] {
+  const others = steps.filter((step) => step.do !== 'handler' || step.handler !== gone)
+  const rename = (name: string): string => (name === gone ? kept : name)
+  return others.map((step) => ({
+    ...step,
+    ...('handler' in step && { handler: rename(step.handler) }),
+    ...('from' in step && { from: rename(step.from) }),
+  }))
+}

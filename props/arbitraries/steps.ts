@@ -1,0 +1,147 @@
+// What programs and drivers do once the handlers stand, and what the scripted ops are told.
+import type { BatchStep, Step, TraceLimits } from '../../src/replay/trace.js'
+import { FIRST_ALIAS, classOf, findWithAliases } from '../model/tree.js'
+import { fit, hasPayload, is32Bit, isMenu } from '../model/values.js'
+import { orElse, type Knob } from '../model/world.js'
+import { anyId, definition, limitsFor, valueFor } from './controls.js'
+import type { Draft } from './draft.js'
+
+type Draw = (draft: Draft) => Step[]
+
+const isPlainInteger = (knob: Knob): boolean => knob.type === 'integer' && !hasPayload(knob)
+
+function anyHandle({ dice, model }: Draft): { handle: string; reach: Knob[] } {
+  const [handle, { handler }] = dice.pick([...model.handles])
+  return { handle, reach: [...handler.reach.values()].filter(({ type }) => type !== 'class' || dice.oneIn(10)) }
+}
+
+/** The items tend to be related: the same control again, its cluster, or the control whose range it changes. */
+function batchOf(draft: Draft, kind: BatchStep['do']): BatchStep {
+  const { dice, model } = draft
+  const { handle, reach } = anyHandle(draft)
+  const chosen: Knob[] = []
+  dice.times(dice.oneIn(30) ? 0 : 1, reach.length > 0 ? 4 : 0, () => {
+    const related = chosen.flatMap(({ cluster, link }) => (link ? [link.target] : cluster.members))
+    const near = related.filter((knob) => reach.includes(knob))
+    if (reach.length > 0) chosen.push(dice.pick(near.length > 0 && dice.oneIn(2) ? near : reach))
+  })
+  const items = chosen.map((knob) => ({ id: knob.id, ...(kind !== 'g_ext' && { value: valueFor(dice, knob) }) }))
+  const stranger = dice.pick([anyId(dice), dice.pick(draft.knobs).id, FIRST_ALIAS])
+  if (dice.oneIn(12) && !model.handles.get(handle)!.handler.reach.has(stranger)) {
+    items.push({ id: stranger, ...(kind !== 'g_ext' && { value: 0 }) })
+  }
+  const which = dice.oneIn(2) ? { defaults: true } : { class: classOf(chosen[0]?.id ?? anyId(dice)) }
+  return { do: kind, handle, items: dice.shuffle(items), ...(dice.oneIn(10) && which) }
+}
+
+const single: Draw = (draft) => {
+  const { dice, model } = draft
+  const { handle, reach } = anyHandle(draft)
+  const alias = dice.oneIn(5) || reach.length === 0
+  const id = alias ? FIRST_ALIAS + dice.int(0, 3) : dice.pick(dice.oneIn(8) ? draft.knobs : reach).id
+  const kind = dice.pick(['query', 'g_ctrl', 's_ctrl', 's_ctrl'] as const)
+  if (kind !== 's_ctrl') return [{ do: kind, handle, id }]
+  const knob = orElse<Knob | undefined>(
+    () => findWithAliases(model.handles.get(handle)!.handler, id),
+    () => undefined,
+  )
+  return [{ do: kind, handle, id, value: knob && is32Bit(knob) ? (valueFor(dice, knob) as number) : 0 }]
+}
+
+/** Draws one step about some control that passes `test`, if there is one. */
+const about =
+  (draw: (draft: Draft, control: string, knob: Knob) => Step, test: (knob: Knob) => boolean = () => true): Draw =>
+  (draft) => {
+    const knob = draft.dice.shuffle(draft.knobs).find(test)
+    return knob ? [draw(draft, knob.label, knob)] : []
+  }
+
+const range = about(({ dice }, control, { type, menu }) => {
+  const limits: TraceLimits = limitsFor(dice, type, menu)
+  if (dice.oneIn(10) && !isMenu(type)) Object.assign(limits, dice.pick([{ step: 0 }, { min: 9, max: 8 }]))
+  return { do: 'range', control, ...limits }
+})
+
+const isMaster = (knob: Knob): boolean => knob.cluster.members[0] === knob
+
+/** Links lead only to later clusters of the same handler, so they form no ring. */
+const link: Draw = ({ dice, knobs }) => {
+  const integers = knobs.filter((knob) => isPlainInteger(knob) && knob.limits.min > -1000 && knob.limits.max < 1000)
+  const pairs = integers.flatMap((source, index) => {
+    const targets = integers
+      .slice(index)
+      .filter(({ owner, cluster }) => owner === source.owner && cluster !== source.cluster)
+    return isMaster(source) ? targets.map((target) => ({ control: source.label, target: target.label })) : []
+  })
+  return pairs.length > 0 ? [{ do: 'link', ...dice.pick(pairs), offset: dice.int(-3, 12) }] : []
+}
+
+const trySet: Draw = (draft) => {
+  const step = batchOf(draft, 's_ext')
+  return [{ ...step, do: 'try_ext' }, step]
+}
+
+/** Calls that each take one turn of an owner. */
+export const CALLS: [number, Draw][] = [
+  [20, (draft) => [batchOf(draft, 's_ext')]],
+  [10, (draft) => [batchOf(draft, 'g_ext')]],
+  [3, (draft) => [batchOf(draft, 'try_ext')]],
+  [8, trySet],
+  [14, single],
+  [1, (draft) => [{ do: 'list', handle: anyHandle(draft).handle }]],
+  [1, ({ dice, model }) => [{ do: 'setup', handler: dice.pick([...model.handlers.keys()]) }]],
+  [
+    1,
+    ({ dice, model }) => [
+      { do: 'log', handler: dice.pick([...model.handlers.keys()]), prefix: dice.pick(['', 'a', 'a ']) },
+    ],
+  ],
+  [3, about((_, control) => ({ do: 'get', control }))],
+  [5, about(({ dice }, control, knob) => ({ do: 'set', control, value: valueFor(dice, knob) }))],
+  [4, about(({ dice }, control) => ({ do: 'grab', control, on: dice.oneIn(3) }))],
+  [2, about(({ dice }, control) => ({ do: 'activate', control, on: dice.oneIn(2) }))],
+  [7, range],
+]
+
+/** Instructions for the scripted ops. */
+export const SCRIPTS: [number, Draw][] = [
+  [3, link],
+  [2, about(({ dice }, control) => ({ do: 'slow', control, on: !dice.oneIn(4) }), isMaster)],
+  [
+    2,
+    about(
+      ({ dice }, control) => ({ do: 'limit', control, max: dice.int(0, 20) }),
+      (knob) => is32Bit(knob) && ['integer', 'boolean'].includes(knob.type),
+    ),
+  ],
+  [
+    4,
+    about(
+      ({ dice }, control, knob) => {
+        const wanted = valueFor(dice, knob)
+        const fitted = orElse(
+          () => fit(knob, wanted),
+          () => knob.value,
+        )
+        return { do: 'hardware', control, value: isPlainInteger(knob) && dice.oneIn(4) ? wanted : fitted }
+      },
+      ({ type, flags, cluster }) => type !== 'area' && (flags.has('volatile') || cluster.members.length > 1),
+    ),
+  ],
+  [
+    4,
+    about(({ dice }, control) => {
+      const error = dice.pick(['EIO', 'EBUSY', 'ERANGE', null, null])
+      return { do: 'fail', control, op: dice.pick(['try', 'set', 'set', 'getVolatile'] as const), error }
+    }, isMaster),
+  ],
+]
+
+/** A late control, which may be refused, or a late include. */
+export const growth: Draw = ({ dice, model, knobs, steps }) => {
+  const [handler, from] = dice.times(2, 2, () => dice.pick([...model.handlers.keys()])) as [string, string]
+  if (dice.oneIn(2)) return [{ do: 'include', handler, from }]
+  const flaw = dice.pick([{}, { id: FIRST_ALIAS + 1 }, { id: 0x1000_0000 }, { id: dice.pick(knobs).id }, { step: 0 }])
+  const control = `late${steps.length}`
+  return [{ do: 'add', handler, control, ...definition(dice, 'integer'), name: control, ...flaw }]
+}

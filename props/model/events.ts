@@ -1,0 +1,41 @@
+import type { Change } from '../../src/control/event.js'
+import type { TraceEvent } from '../../src/replay/trace.js'
+import { flagList, spellLimits } from './reports.js'
+import { hasPayload } from './values.js'
+import type { Handle, Knob, World } from './world.js'
+
+const CHANGES: Change[] = ['value', 'flags', 'range']
+
+export function tell(handle: Handle, knob: Knob, changes: Change[]): void {
+  const earlier = handle.unread.get(knob)?.changes ?? []
+  const state = { flags: new Set(knob.flags), limits: knob.limits, value: knob.value }
+  handle.unread.set(knob, { changes: new Set([...earlier, ...changes]), state })
+}
+
+/** Tells each subscriber but the `writer`, which hears of its own write only if it asked to. */
+export function announce(world: World, knob: Knob, changes: Change[], writer?: Handle): void {
+  if (changes.length === 0) return
+  for (const handle of world.handles.values()) {
+    if (handle.subscribed.has(knob) && (handle !== writer || handle.feedback)) tell(handle, knob, changes)
+  }
+}
+
+export function takeEvents(world: World): TraceEvent[] {
+  const events: TraceEvent[] = []
+  for (const handle of [...world.handles.keys()].sort()) {
+    const { unread } = world.handles.get(handle)!
+    for (const [knob, { changes, state }] of [...unread].sort(([a], [b]) => a.id - b.id)) {
+      const showsLimits = changes.has('range') && knob.type !== 'integer64' && knob.type !== 'bitmask'
+      events.push({
+        handle,
+        id: knob.id,
+        changes: CHANGES.filter((change) => changes.has(change)),
+        flags: flagList(state.flags),
+        ...(changes.has('value') && !hasPayload(knob) && { value: state.value }),
+        ...(showsLimits && spellLimits(knob.type, state.limits)),
+      })
+    }
+    unread.clear()
+  }
+  return events
+}

@@ -1,0 +1,98 @@
+// Building handlers, and finding controls in them.
+import { CATALOGUE } from '../../src/control/catalogue.js'
+import type { Flag } from '../../src/control/flags.js'
+import type { Standard } from '../../src/control/standard.js'
+import type { AddStep, Step } from '../../src/replay/trace.js'
+import { isAuto } from './cluster.js'
+import { checkLimits, defaultOf, hasPayload, is32Bit, isMenu, isStructure, limitsOf } from './values.js'
+import { orElse, refuse, type Knob, type Owner } from './world.js'
+
+const STANDARD = new Map<number, Standard>(Object.values(CATALOGUE).map((control) => [control.id, control]))
+const FLAGS_OF_TYPE: Record<string, Flag[]> = {
+  button: ['writeOnly', 'executeOnWrite'],
+  class: ['readOnly', 'writeOnly'],
+}
+
+export const FIRST_ALIAS = 0x0800_0000
+
+export const classOf = (id: number): number => id - (id % 0x10000)
+
+function create(owner: Owner, step: Omit<AddStep, 'do' | 'handler'>): Knob {
+  const { id } = step
+  if (id < 1 || id > 0x0fff_ffff || classOf(id) === FIRST_ALIAS) refuse('ERANGE')
+  const standard = step.name === undefined ? STANDARD.get(id) : undefined
+  const type = standard?.type ?? step.type!
+  const limits = limitsOf({ ...step, ...(standard?.fixed as object) })
+  if (isMenu(type)) limits.step = 1n
+  const menu = (step.menu ?? standard?.menu)?.map(String)
+  const shape = { type, dims: step.dims, menu, limits: FLAGS_OF_TYPE[type] ? limitsOf({}) : limits }
+  checkLimits(shape)
+  if (owner.reach.has(id)) refuse('EEXIST')
+  const flags = new Set([...(step.flags ?? []), ...(standard?.flags ?? []), ...(FLAGS_OF_TYPE[type] ?? [])])
+  if (hasPayload(shape)) flags.add('hasPayload')
+  const knob: Knob = {
+    ...shape,
+    label: step.control,
+    id,
+    name: standard?.name ?? step.name!,
+    private: step.private ?? false,
+    flags,
+    value: defaultOf(shape),
+    owner,
+    cluster: { members: [] },
+    failures: {},
+  }
+  knob.cluster.members.push(knob)
+  return knob
+}
+
+function refer(handler: Owner, knob: Knob): void {
+  const id = classOf(knob.id) + 1
+  if (!isStructure(knob.type) && STANDARD.has(id) && !handler.reach.has(id) && id !== knob.id) {
+    handler.reach.set(id, create(handler, { id, control: '' }))
+  }
+  if (!handler.reach.has(knob.id)) handler.reach.set(knob.id, knob)
+}
+
+export function add(owner: Owner, step: AddStep): Knob {
+  if (owner.error) refuse(owner.error)
+  const knob = orElse(
+    () => create(owner, step),
+    ({ error }) => refuse((owner.error = error)),
+  )
+  refer(owner, knob)
+  return knob
+}
+
+export function include(handler: Owner, from: Owner): void {
+  if (handler.error) refuse(handler.error)
+  if (handler === from) return
+  for (const knob of from.reach.values()) if (!knob.private && knob.type !== 'class') refer(handler, knob)
+}
+
+export function formCluster(listed: (Knob | null)[], step: Step & { do: 'cluster' }): void {
+  const members = listed.filter((knob) => knob !== null)
+  const master = listed[0] ?? refuse('EINVAL')
+  if (new Set(members).size < members.length) refuse('EINVAL')
+  if (members.some(({ owner, cluster }) => owner !== master.owner || cluster.members.length > 1)) refuse('EINVAL')
+  const { manualValue, volatile = false, refuseInactive = false } = step
+  const cluster = { members, ...(manualValue !== undefined && { auto: { manualValue, volatile, refuseInactive } }) }
+  for (const member of members) member.cluster = cluster
+  if (cluster.auto) master.flags.add('update')
+  for (const { flags } of isAuto(cluster) ? members.slice(1) : []) {
+    flags.add('inactive')
+    if (volatile) flags.add('volatile')
+  }
+}
+
+export const byId = (handler: Owner): Knob[] => [...handler.reach.values()].sort((a, b) => a.id - b.id)
+
+/** In order of creation. */
+export const ownKnobs = (handler: Owner): Knob[] => [...handler.reach.values()].filter(({ owner }) => owner === handler)
+
+/** As `G_CTRL`, `S_CTRL` and queries find a control. */
+export function findWithAliases(handler: Owner, id: number): Knob {
+  if (classOf(id) !== FIRST_ALIAS) return handler.reach.get(id) ?? refuse('EINVAL')
+  const aliased = byId(handler).filter((knob) => knob.id >= 0x0098_1000 && knob.id <= 0x0098_ffff && is32Bit(knob))
+  return aliased[id - FIRST_ALIAS] ?? refuse('EINVAL')
+}
