@@ -68,7 +68,9 @@ export const errorIndexTellsApplied: StepLaw = (seen) => {
   const linked = linkedFrom(done)
   const leaked = changed.find((label) => ![...done, ...linked].some((knob) => knob.label === label))
   if (leaked) return `${leaked} changed, though no item before ${errorIndex} leads to it.`
-  for (const { label, cluster } of knobs.filter((knob) => done.includes(knob) && !linked.includes(knob))) {
+  // The failing cluster, too, may have run the ops of a control that it links to.
+  const runAgain = [...linked, ...linkedFrom([knobs[errorIndex]!])]
+  for (const { label, cluster } of knobs.filter((knob) => done.includes(knob) && !runAgain.includes(knob))) {
     const tried = ops.find(({ op, master }) => op === 'try' && master === cluster.members[0]!.label)
     if (!tried) return `The cluster of ${label} never ran, though it comes before item ${errorIndex}.`
     const set = ops.find(({ op, master }) => op === 'set' && master === tried.master)

@@ -1,0 +1,41 @@
+// The long run of the conformance kit: `npm run soak [-- SEED]`. It stops at the first broken law.
+import fc from 'fast-check'
+import { explore } from '../dist/props/runtime/explore.js'
+import { checkScenario, deadlockProperty, raceProperty, scenarios } from '../dist/props/runtime/index.js'
+import { wirings } from '../dist/props/runtime/wirings.js'
+
+const STEPS = 1_000_000
+const SCHEDULES = 100_000
+const seed = Number(process.argv[2] ?? Date.now() % 2 ** 31)
+
+async function stage(run) {
+  const start = performance.now()
+  const account = await run()
+  console.log(`${account} (${Math.round((performance.now() - start) / 1000)} s)`)
+}
+
+const count = (n) => n.toLocaleString('en')
+
+console.log(`Seed ${seed}`)
+await stage(async () => {
+  let [steps, played] = [0, 0]
+  const property = fc.asyncProperty(scenarios(), async (scenario) => {
+    await checkScenario(scenario)
+    steps += scenario.steps.length
+    played++
+  })
+  for (let round = 0; steps < STEPS; round++) await fc.assert(property, { seed: seed + round, numRuns: 500 })
+  return `${count(steps)} steps in ${count(played)} scenarios kept every law and matched the model`
+})
+await stage(async () => {
+  await fc.assert(deadlockProperty(), { seed, numRuns: SCHEDULES })
+  return `${count(SCHEDULES)} schedules of ops that call other handlers settled, with EDEADLK exactly on cycles`
+})
+await stage(async () => {
+  await fc.assert(raceProperty(), { seed, numRuns: SCHEDULES })
+  return `${count(SCHEDULES)} schedules of callers on one owner were linearizable`
+})
+await stage(async () => {
+  const { wirings: wired, runs, withDeadlock } = await explore(wirings(3, 3, 3))
+  return `All ${count(runs)} interleavings of ${wired} wirings settled, ${count(withDeadlock)} of them with EDEADLK`
+})

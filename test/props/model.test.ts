@@ -1,0 +1,15 @@
+import { readFileSync, readdirSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { predict } from '../../props/model/model.js'
+import { ROOT } from '../support/needs.js'
+import { scenarioOf, traces } from '../support/traces.js'
+
+test.each(Object.entries(traces))('the reference model matches the %s traces', (_, recorded) => {
+  for (const trace of recorded) expect(predict(scenarioOf(trace))).toEqual(trace)
+})
+
+test('the reference model takes nothing from the runtime but types and the catalogue', () => {
+  const sources = readdirSync(`${ROOT}props/model`).map((file) => readFileSync(`${ROOT}props/model/${file}`, 'utf8'))
+  const imported = sources.flatMap((source) => [...source.matchAll(/^import (?!type)[^']*'(\.\.\/[^']*)'/gm)])
+  expect(new Set(imported.map(([, path]) => path))).toEqual(new Set(['../../src/control/catalogue.js']))
+})

@@ -1,0 +1,41 @@
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { explore } from '../../props/runtime/explore.js'
+import { deadlockProperty, predict, raceProperty, scenarioProperty, scenarios } from '../../props/runtime/index.js'
+import { wirings } from '../../props/runtime/wirings.js'
+
+const seed = 20261221
+
+test('the runtime keeps every law, and does what the model does', () =>
+  fc.assert(scenarioProperty(), { seed, numRuns: 400 }))
+
+test('every call settles, and EDEADLK comes if and only if there is a cycle', () =>
+  fc.assert(deadlockProperty(), { seed, numRuns: 2000 }))
+
+test('calls on one owner are linearizable', () => fc.assert(raceProperty(), { seed, numRuns: 1000 }))
+
+test('no move from any state of any wiring of three handlers and three callers breaks a law', async () => {
+  const explored = await explore(wirings(3, 3, 3), { merge: true })
+  console.log('Exhaustive search:', explored)
+  expect(explored.wirings).toBe(247)
+  expect(explored.withDeadlock).toBeGreaterThan(0)
+  expect(explored.withDeadlock).toBeLessThan(explored.runs)
+})
+
+test('merging states counts the same interleavings as running each', async () => {
+  const [merged, each] = [await explore(wirings(3, 2, 3), { merge: true }), await explore(wirings(3, 2, 3))]
+  expect(BigInt(each.runs)).toBe(merged.interleavings)
+})
+
+test('the scenarios reach every type, step, error and depth', () => {
+  const steps = fc.sample(scenarios(), { seed, numRuns: 400 }).flatMap((scenario): any[] => predict(scenario).steps)
+  const seen = (pick) => [...new Set(steps.flatMap(pick))].filter(Boolean).sort().join(' ')
+  expect(seen((step) => step.expect.controls?.map(({ type }) => type))).toBe(
+    'area bitmask boolean button class integer integer64 integerMenu menu string u16 u32 u8',
+  )
+  expect(seen((step) => step.do)).toBe(
+    'activate add cluster fail g_ctrl g_ext get grab handler hardware include limit link list log open query range s_ctrl s_ext set setup slow try_ext',
+  )
+  expect(seen((step) => step.expect.error)).toBe('EACCES EBUSY EEXIST EINVAL EIO ERANGE')
+  expect(seen((step) => step.handler)).toBe('h0 h1 h2 h3 h4 h5 h6 h7')
+})
