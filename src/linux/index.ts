@@ -1,1 +1,1 @@
-export {}
+export { listDevices, type DeviceInfo, type DeviceKind } from './list-devices.js'

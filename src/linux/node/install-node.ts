@@ -3,10 +3,9 @@ import { mkdir, writeFile } from 'node:fs/promises'
 import { basename, join } from 'node:path'
 import { ControlError } from '../../control/control-error.js'
 import { cutName } from '../../control/text.js'
+import { NODES, formatNodes, virtualNodes, type VirtualNode } from './environment.js'
 import { findShim } from './shim-cache.js'
 
-/** A line `MINOR:FOLDER:PATH` for each node, the innermost first. shim/nodes.c reads it. */
-const NODES = 'V4L2_CONTROLS_NODES'
 const MAX_NODES = 16
 const VIDEO_MAJOR = 81
 const MINORS = 256
@@ -23,7 +22,7 @@ export interface Node {
 /** Writes the node's sysfs files, and gives the environment in which a program sees it. */
 export async function installNode({ path, name, folder }: Node, env: NodeJS.ProcessEnv): Promise<NodeJS.ProcessEnv> {
   // A run inside another keeps the outer one's nodes, so that a program can have several cameras.
-  const outer = env[NODES]?.split('\n').filter(Boolean) ?? []
+  const outer = virtualNodes(env)
   if (outer.length >= MAX_NODES) throw new ControlError('EMFILE', `A program can have at most ${MAX_NODES} nodes.`)
   const minor = chooseMinor(path, outer)
   const files = {
@@ -39,7 +38,7 @@ export async function installNode({ path, name, folder }: Node, env: NodeJS.Proc
   const preloads = env.LD_PRELOAD?.split(/[ :]/).filter(Boolean) ?? []
   return {
     ...env,
-    [NODES]: [`${minor}:${folder}:${path}`, ...outer].join('\n'),
+    [NODES]: formatNodes([{ minor, folder, path }, ...outer]),
     LD_PRELOAD: [...new Set([...preloads, shim])].join(':'),
     // AddressSanitizer would refuse to start behind a preload.
     ASAN_OPTIONS: ['verify_asan_link_order=0', env.ASAN_OPTIONS].filter(Boolean).join(':'),
@@ -47,11 +46,11 @@ export async function installNode({ path, name, folder }: Node, env: NodeJS.Proc
 }
 
 /** The number in the node's name if it can be had, because a node hides the sysfs files of any device with its number. */
-function chooseMinor(path: string, outer: readonly string[]): number {
+function chooseMinor(path: string, outer: readonly VirtualNode[]): number {
   const wanted = Number(/^video(\d{1,3})$/.exec(basename(path))?.[1] ?? 99)
   const isFree = (minor: number): boolean => {
-    const virtual = outer.find((line) => line.startsWith(`${minor}:`))
-    if (virtual) return virtual.endsWith(`:${path}`)
+    const virtual = outer.find((node) => node.minor === minor)
+    if (virtual) return virtual.path === path
     const uevent = `/sys/dev/char/${VIDEO_MAJOR}:${minor}/uevent`
     return !existsSync(uevent) || readFileSync(uevent, 'utf8').includes(`DEVNAME=${path.slice('/dev/'.length)}\n`)
   }

@@ -1,0 +1,102 @@
+import { ControlError, codeOf, messageOf, type ErrorCode } from '../../control/control-error.js'
+import { printable } from '../../control/text.js'
+import { abiOf, type Abi } from '../abi/abi.js'
+import { requestsOf, type Requests } from '../abi/requests.js'
+import { structuresOf, type Structures } from '../abi/structures.js'
+import { LIBC } from '../system/libc.js'
+import type { Readiness, System } from '../system/system.js'
+
+/** What a device runs on, where that is not this process's own. */
+export interface Platform {
+  system?: System
+  abi?: Abi
+}
+
+/** USB cameras fail now and then. Only what changes nothing is asked again. */
+const FLAKY: readonly ErrorCode[] = ['EPIPE', 'EIO']
+const REPEATABLE: readonly string[] = ['QUERYCTRL', 'QUERY_EXT_CTRL', 'QUERYMENU', 'G_CTRL', 'G_EXT_CTRLS']
+const MOST_TRIES = 3
+const MOST_INTERRUPTIONS = 100
+
+/** An open descriptor, and the layouts for its ioctls. */
+export class DeviceFile {
+  readonly structures: Structures
+  readonly #requests: Requests
+
+  static async open(path: string, { system, abi = abiOf() }: Platform = {}): Promise<DeviceFile> {
+    if (!system && process.platform !== 'linux') {
+      throw new ControlError('ENOTSUP', `Devices need Linux, and this is ${process.platform}. Use a listing, or demo.`)
+    }
+    const calls = system ?? LIBC
+    const fd = await persist(() => calls.open(path), 1).catch((cause: unknown) => {
+      throw new ControlError(codeOf(cause), `Cannot open ${printable(path)}: ${whyNotOpened(cause)}.`, { cause })
+    })
+    return new DeviceFile(printable(path), fd, calls, abi)
+  }
+
+  private constructor(
+    readonly path: string,
+    readonly fd: number,
+    readonly system: System,
+    readonly abi: Abi,
+  ) {
+    this.structures = structuresOf(abi)
+    this.#requests = requestsOf(this.structures)
+  }
+
+  /** Resolves to `memory`, which the driver has updated, as it may also on failure. */
+  async ioctl(name: keyof Requests, memory: Buffer, pointers?: readonly number[]): Promise<Buffer> {
+    const given = Buffer.from(memory)
+    const attempt = (): Promise<void> => {
+      given.copy(memory)
+      return this.system.ioctl(this.fd, this.#requests[name], memory, pointers)
+    }
+    try {
+      await persist(attempt, REPEATABLE.includes(name) ? MOST_TRIES : 1)
+      return memory
+    } catch (cause) {
+      const message =
+        codeOf(cause) === 'ENODEV'
+          ? `${this.path} is gone. If it was unplugged, plug it in and open it again.`
+          : `${this.path} failed VIDIOC_${name}: ${messageOf(cause)}.`
+      throw new ControlError(codeOf(cause), message, { cause })
+    }
+  }
+
+  poll(signal: AbortSignal): Promise<Readiness> {
+    return this.system.poll(this.fd, signal)
+  }
+
+  /** Linux frees the descriptor even if this fails, so it is never tried again. */
+  async close(): Promise<void> {
+    await this.system.close(this.fd).catch(() => {})
+  }
+}
+
+async function persist<T>(attempt: () => Promise<T>, tries: number): Promise<T> {
+  for (let interruptions = MOST_INTERRUPTIONS; ;) {
+    try {
+      return await attempt()
+    } catch (error) {
+      const code = codeOf(error)
+      if (!(code === 'EINTR' ? --interruptions : FLAKY.includes(code) && --tries)) throw error
+    }
+  }
+}
+
+function whyNotOpened(cause: unknown): string {
+  switch (codeOf(cause)) {
+    case 'EACCES':
+      return 'no permission. Join the video group with "sudo usermod -aG video $USER", then log in again'
+    case 'EPERM':
+      return 'it is not permitted. A container needs the device passed in, as with "docker run --device"'
+    case 'ENOENT':
+    case 'ENODEV':
+    case 'ENXIO':
+      return 'there is no such device. Is it plugged in? "v4l2-controls devices" lists those that are'
+    case 'EBUSY':
+      return 'another program has it, and its driver allows only one'
+    default:
+      return messageOf(cause)
+  }
+}

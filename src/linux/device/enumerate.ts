@@ -1,0 +1,65 @@
+import { unlessGone } from '../../client/read-each.js'
+import { CATALOGUE } from '../../control/catalogue.js'
+import { ControlError } from '../../control/control-error.js'
+import type { Descriptor, Enumeration } from '../../control/descriptor.js'
+import { MAX_ID, formatId } from '../../control/ids.js'
+import { keyOf } from '../../control/keys.js'
+import { MAX_CONTROLS } from '../../files/limits.js'
+import type { Queries } from './queries.js'
+
+const MOST_BROKEN = 32
+/** Vendors number their controls closely. */
+const NEIGHBOURS = 32
+const STANDARD_KEYS = new Map(Object.values(CATALOGUE).map(({ id, name }) => [id, keyOf(name, id)]))
+
+/**
+ * The controls above `after` by ascending id, without their menus. One whose query fails is passed over with a
+ * warning, and whatever the driver answers, this ends.
+ */
+export async function* enumerate(queries: Queries, after: number, which: Enumeration): AsyncGenerator<Descriptor> {
+  const { warn } = queries
+  let [found, broken] = [0, 0]
+  for (let id = after; id < MAX_ID;) {
+    const next = await queries.control(id, which).catch(unlessGone)
+    if (!next) return
+    const stop = (reason: string): void => warn(`The list of controls ends after ${formatId(id)}: ${reason}`)
+    if (next instanceof ControlError) {
+      if (++broken > MOST_BROKEN) {
+        if (found === 0) throw next
+        return stop(`too many fail. ${next.message}`)
+      }
+      id = await findBroken(queries, id, which)
+      warn(`${STANDARD_KEYS.get(id) ?? 'Control'} (${formatId(id)}) is left out: it cannot be queried. ${next.message}`)
+    } else {
+      if (next.id <= id || next.id > MAX_ID) return stop(`the driver gives ${formatId(next.id)} as the next.`)
+      if (++found > MAX_CONTROLS) return stop('there are too many.')
+      yield next
+      id = next.id
+    }
+  }
+}
+
+/**
+ * The id of the control above `after` whose query fails, which the failure does not tell. Asking for an id that a
+ * driver lacks costs no traffic to the camera, so the likely ones are tried first. Then it is a search.
+ */
+async function findBroken(queries: Queries, after: number, which: Enumeration): Promise<number> {
+  const neighbours = Array.from({ length: NEIGHBOURS }, (_, i) => after + 1 + i)
+  const likely = [...new Set([...neighbours, ...STANDARD_KEYS.keys()])].filter((id) => id > after && id <= MAX_ID)
+  let [low, high] = [after, MAX_ID]
+  for (const id of likely.sort((a, b) => a - b)) {
+    const answer = await queries.control(id).catch(unlessGone)
+    if (answer instanceof ControlError) return id
+    if (!answer) continue
+    high = id - 1
+    break
+  }
+  // The next control above `low` is broken, and that above `high` is not. Short steps come first, so as not to
+  // leap over a sound control to another broken one.
+  for (let step = 1; high - low > 1; step *= 2) {
+    const id = low + Math.min(step, Math.floor((high - low) / 2))
+    if ((await queries.control(id, which).catch(unlessGone)) instanceof ControlError) low = id
+    else high = id
+  }
+  return Math.max(high, after + 1)
+}

@@ -1,0 +1,55 @@
+// A driver gives only an errno. This works out which control it means, and why.
+import { autoPairOf } from '../../control/auto-pairs.js'
+import { ControlError, toControlError, type ErrorCode } from '../../control/control-error.js'
+import type { Descriptor } from '../../control/descriptor.js'
+import type { Lookup } from '../../control/directory.js'
+import { fit } from '../../control/fit.js'
+import { classOf, formatId } from '../../control/ids.js'
+import { parseValue } from '../../control/parse-value.js'
+
+export type BatchKind = 'get' | 'try' | 'set'
+
+/** Why a batch cannot name the control at all. */
+export function whyNotNamed({ id, key, flags }: Descriptor, wantedClass?: number): ControlError | undefined {
+  if (flags.includes('disabled')) return new ControlError('EINVAL', `${key} is disabled by its driver.`, { key })
+  if (!wantedClass || classOf(id) === classOf(wantedClass)) return undefined
+  return new ControlError('EINVAL', `${key} is not of class ${formatId(wantedClass)}.`, { key })
+}
+
+/** What the control's flags and limits have against an item. */
+export function whyRefused(kind: BatchKind, control: Descriptor, input: unknown): ControlError | undefined {
+  const { key, flags } = control
+  const refusal = (code: ErrorCode, reason: string): ControlError =>
+    new ControlError(code, `${key} is ${reason}.`, { key })
+  if (kind === 'get')
+    return flags.includes('writeOnly') ? refusal('EACCES', 'write-only, so it cannot be read') : undefined
+  if (flags.includes('readOnly')) return refusal('EACCES', 'read-only, so it cannot be written')
+  if (kind === 'set' && flags.includes('grabbed')) {
+    return refusal('EBUSY', 'grabbed: the driver is using it, as when streaming. Set it once that has stopped')
+  }
+  try {
+    fit(control, parseValue(control, input))
+    return undefined
+  } catch (error) {
+    return toControlError(error)
+  }
+}
+
+/**
+ * USB webcams refuse a manual control in auto mode: with `EACCES`, or under older kernels `EILSEQ` or `EIO`.
+ *
+ * @param modeOf Gives an auto control's value, if that can be had.
+ */
+export async function whyNotManual(
+  code: ErrorCode,
+  { id, key }: Descriptor,
+  directory: Lookup<Descriptor>,
+  modeOf: (auto: Descriptor) => Promise<number | undefined>,
+): Promise<ControlError | undefined> {
+  const pair = autoPairOf(id, (auto) => directory.find(auto) !== undefined)
+  if (!pair || !['EACCES', 'EILSEQ', 'EIO'].includes(code)) return undefined
+  const auto = directory.find(pair.auto)!
+  if ((await modeOf(auto)) === pair.manualValue) return undefined
+  const advice = `Switch it off first, with ${auto.key}=${pair.manualValue}.`
+  return new ControlError(code, `${key} cannot be set while ${auto.key} is automatic. ${advice}`, { key })
+}

@@ -1,0 +1,97 @@
+import { readFile, readdir, readlink } from 'node:fs/promises'
+import { basename, join, resolve } from 'node:path'
+import { toControlError, type ControlError } from '../control/control-error.js'
+import { CAPABILITY } from './abi/constants.js'
+import type { Capability } from './abi/structures.js'
+import { DeviceFile, type Platform } from './device/device-file.js'
+import { identify } from './device/identify.js'
+import { virtualNodes } from './node/environment.js'
+
+/** What a node is for. A `converter` takes video in and gives it out, as a codec does. */
+export type DeviceKind = 'camera' | 'metadata' | 'output' | 'converter' | 'subdevice' | 'other'
+
+/** One V4L2 node. A webcam usually has two: the camera, and one that carries only metadata. */
+export interface DeviceInfo {
+  /** As `/dev/video0`. The number may change when the camera is plugged in again. */
+  path: string
+  /** A path that does not: in `/dev/v4l/by-id`, or else in `/dev/v4l/by-path`. */
+  stablePath?: string
+  /** The driver's name for the device, or empty. */
+  name: string
+  /** `other` also for a node that cannot be opened. */
+  kind: DeviceKind
+  driver?: string
+  /** Where it is attached. The nodes of one camera share it. */
+  bus?: string
+  /** This node's own `V4L2_CAP_` flags, as `videoCapture`. */
+  capabilities: string[]
+  /** Why it cannot be opened. */
+  error?: ControlError
+}
+
+const KINDS: [DeviceKind, number][] = [
+  ['converter', CAPABILITY.videoM2m | CAPABILITY.videoM2mMplane],
+  ['camera', CAPABILITY.videoCapture | CAPABILITY.videoCaptureMplane],
+  ['output', CAPABILITY.videoOutput | CAPABILITY.videoOutputMplane],
+  ['metadata', CAPABILITY.metaCapture | CAPABILITY.metaOutput],
+]
+
+/** This machine's video nodes by number, then its sub-devices. One that cannot be opened is listed with its `error`. */
+export function listDevices(): Promise<DeviceInfo[]> {
+  return scanDevices('/', {})
+}
+
+/** `listDevices`, for the `dev` and `sys` in `root`. */
+export async function scanDevices(root: string, platform: Platform): Promise<DeviceInfo[]> {
+  const dev = join(root, 'dev')
+  const names = await namesIn(dev)
+  const paths = [/^video\d+$/, /^v4l-subdev\d+$/].flatMap((pattern) =>
+    names.filter((name) => pattern.test(name)).map((name) => join(dev, name)),
+  )
+  const links = [...(await linksIn(join(dev, 'v4l/by-id'))), ...(await linksIn(join(dev, 'v4l/by-path')))]
+  const devices: DeviceInfo[] = []
+  for (const path of new Set([...paths, ...virtualNodes(process.env).map((node) => node.path)])) {
+    const stablePath = links.find(({ target }) => target === path)?.link
+    const name = await readFile(join(root, 'sys/class/video4linux', basename(path), 'name'), 'utf8').catch(() => '')
+    const found = await examine(path, platform).catch((error: unknown) => ({ error: toControlError(error) }))
+    devices.push({
+      path,
+      ...(stablePath && { stablePath }),
+      name: name.trim(),
+      kind: 'other',
+      capabilities: [],
+      ...found,
+    })
+  }
+  return devices
+}
+
+async function examine(path: string, platform: Platform): Promise<Partial<DeviceInfo>> {
+  const file = await DeviceFile.open(path, platform)
+  const capability = await identify(file).finally(() => file.close())
+  return capability ? describe(capability) : { kind: 'subdevice' }
+}
+
+function describe({ card, driver, bus_info, capabilities, device_caps }: Capability): Partial<DeviceInfo> {
+  // `capabilities` is for the whole device, so it is the same on a webcam's two nodes.
+  const own = capabilities & CAPABILITY.deviceCaps ? device_caps : capabilities
+  return {
+    name: card,
+    kind: KINDS.find(([, bits]) => own & bits)?.[0] ?? 'other',
+    driver,
+    bus: bus_info,
+    capabilities: Object.entries(CAPABILITY).flatMap(([name, bit]) => (own & bit ? name : [])),
+  }
+}
+
+async function namesIn(folder: string): Promise<string[]> {
+  const names = await readdir(folder).catch((): string[] => [])
+  return names.sort((a, b) => a.localeCompare(b, 'en', { numeric: true }))
+}
+
+async function linksIn(folder: string): Promise<{ link: string; target: string }[]> {
+  const links = (await namesIn(folder)).map((name) => join(folder, name))
+  return Promise.all(
+    links.map(async (link) => ({ link, target: resolve(folder, await readlink(link).catch(() => '')) })),
+  )
+}

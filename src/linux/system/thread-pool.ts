@@ -1,0 +1,75 @@
+import { createRequire } from 'node:module'
+import { dirname, join } from 'node:path'
+import { Worker } from 'node:worker_threads'
+import { ControlError, messageOf } from '../../control/control-error.js'
+import type { Answer, Call } from './protocol.js'
+
+/** A handle makes one call at a time, and one thread waits for the events of all. */
+const MOST_THREADS = 8
+
+interface Job {
+  call: Call
+  resolve: (answer: Answer) => void
+  reject: (error: ControlError) => void
+}
+
+/** Threads that make system calls. One more starts whenever a call has to wait, and an idle one keeps nothing alive. */
+export class ThreadPool {
+  readonly #waiting: Job[] = []
+  readonly #idle: Worker[] = []
+  /** Each thread, with the call that it is making. */
+  readonly #threads = new Map<Worker, Job | undefined>()
+  #starting: Worker | undefined
+
+  run(call: Call): Promise<Answer> {
+    return new Promise((resolve, reject) => {
+      this.#waiting.push({ call, resolve, reject })
+      this.#dispatch()
+    })
+  }
+
+  #dispatch(): void {
+    while (this.#waiting.length > 0 && this.#idle.length > 0) {
+      const [thread, job] = [this.#idle.pop()!, this.#waiting.shift()!]
+      this.#threads.set(thread, job)
+      if (job.call.name !== 'poll') thread.ref()
+      thread.postMessage(job.call)
+    }
+    if (this.#waiting.length === 0 || this.#starting || this.#threads.size === MOST_THREADS) return
+    try {
+      this.#starting = this.#start()
+    } catch (cause) {
+      this.#failWaiting(cause)
+    }
+  }
+
+  #start(): Worker {
+    // From the package's root, because a thread runs the build even where this file runs as source.
+    const root = dirname(createRequire(import.meta.url).resolve('v4l2-controls/package.json'))
+    const thread = new Worker(join(root, 'dist/src/linux/system/libc-thread.js'), { execArgv: [] })
+    this.#threads.set(thread, undefined)
+    thread.on('message', (answer: Answer) => {
+      if (this.#starting === thread) this.#starting = undefined
+      this.#threads.get(thread)?.resolve(answer)
+      this.#threads.set(thread, undefined)
+      this.#idle.push(thread)
+      thread.unref()
+      this.#dispatch()
+    })
+    return thread.on('error', (cause) => {
+      if (this.#starting === thread) this.#starting = undefined
+      this.#threads.get(thread)?.reject(unavailable(cause))
+      this.#threads.delete(thread)
+      this.#failWaiting(cause)
+    })
+  }
+
+  #failWaiting(cause: unknown): void {
+    for (const job of this.#waiting.splice(0)) job.reject(unavailable(cause))
+  }
+}
+
+function unavailable(cause: unknown): ControlError {
+  const message = `Devices need a worker thread and the package koffi, which failed: ${messageOf(cause).split('\n')[0]}`
+  return new ControlError('ENOSYS', message, { cause })
+}
