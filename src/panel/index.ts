@@ -1,1 +1,1 @@
-export {}
+export { servePanel, type Panel, type PanelOptions } from './serve-panel.js'

@@ -2,11 +2,11 @@ import type { Controls } from '../client/controls.js'
 import { isReadable, readEach } from '../client/read-each.js'
 import { ControlError } from '../control/control-error.js'
 import type { Descriptor } from '../control/descriptor.js'
-import { formatId } from '../control/ids.js'
 import type { Value } from '../control/types.js'
 import { isTypedArray } from '../control/values.js'
 import { warningsOf, type WarningOptions } from '../files/warnings.js'
 import type { Preset, PresetValue } from './preset.js'
+import { uniqueKey } from './unique-key.js'
 
 /**
  * The camera's present settings: all but what is read-only, write-only, or volatile and inactive. A control that
@@ -24,7 +24,7 @@ export async function capturePreset(camera: Controls, options: WarningOptions = 
     const { id, key } = control
     const value = readings.get(id)!
     const flaw = value instanceof ControlError ? `it cannot be read. ${value.message}` : flawIn(control, value)
-    if (!flaw) return [[endpoint.directory.find(key)?.id === id ? key : formatId(id), toJson(value as Value)]]
+    if (!flaw) return [[uniqueKey(endpoint.directory, control), toJson(value as Value)]]
     onWarning(`${key} is left out of the preset: ${flaw}`)
     return []
   })

@@ -1,0 +1,70 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Controls } from '../client/controls.js'
+import { readPicture } from '../demo/picture.js'
+import { MAX_FILE_BYTES } from '../files/limits.js'
+import { Actions } from './actions.js'
+import { Refusal, readBody, readJson, sendJson } from './http.js'
+import type { LiveState } from './live-state.js'
+import type { PictureView, Poll, Write } from './page/protocol.js'
+import { Polls } from './polls.js'
+import { Views } from './views.js'
+
+/** A call outlives a browser that gives up on it, so on a stuck camera they would pile up without this. */
+const MAX_CALLS = 32
+
+/** The calls that the page makes. */
+export class Api {
+  readonly #controls: Controls
+  readonly #polls: Polls
+  readonly #actions: Actions
+  #calls = 0
+
+  constructor(controls: Controls, state: LiveState) {
+    const views = new Views(controls, state)
+    this.#controls = controls
+    this.#polls = new Polls(state, views)
+    this.#actions = new Actions(controls, state, views)
+  }
+
+  async answer(path: string, request: IncomingMessage, response: ServerResponse): Promise<void> {
+    if (path === 'api/poll') {
+      return sendJson(response, await this.#polls.answer(asPoll(await readJson(request)), response))
+    }
+    if (this.#calls >= MAX_CALLS) throw new Refusal(503, 'EAGAIN', 'The camera has yet to answer earlier calls.')
+    this.#calls++
+    try {
+      sendJson(response, await this.#act(path, request))
+    } finally {
+      this.#calls--
+    }
+  }
+
+  async #act(path: string, request: IncomingMessage): Promise<object> {
+    switch (path) {
+      case 'api/write':
+        return this.#actions.write(asWrite(await readJson(request)))
+      case 'api/load-preset':
+        return this.#actions.loadPreset(await readBody(request, 'application/octet-stream', MAX_FILE_BYTES))
+      case 'api/save-preset':
+        return readJson(request).then(() => this.#actions.savePreset())
+      case 'api/reset-all':
+        return readJson(request).then(() => this.#actions.resetAll())
+      case 'api/picture':
+        return readJson(request).then((): Promise<PictureView> => readPicture(this.#controls))
+      default:
+        throw new Refusal(404, 'ENOENT', 'There is no such call.')
+    }
+  }
+}
+
+function asPoll({ session = '', revision = 0, visible = [], runtime }: Record<string, unknown>): Poll {
+  if (typeof session !== 'string' || typeof revision !== 'number' || !Array.isArray(visible)) {
+    throw new Refusal(400, 'EINVAL', 'A poll has a session, a revision and the visible ids.')
+  }
+  return { session, revision, visible: visible as number[], runtime: runtime === true }
+}
+
+function asWrite({ id, value }: Record<string, unknown>): Write {
+  if (typeof id === 'number' && (value === undefined || typeof value === 'string')) return { id, value }
+  throw new Refusal(400, 'EINVAL', 'A write has a numeric id, and a value as text.')
+}
