@@ -81,21 +81,28 @@ const trySet: Draw = (draft) => {
   return [{ ...step, do: 'try_ext' }, step]
 }
 
+const batch =
+  (kind: BatchStep['do']): Draw =>
+  (draft) => [batchOf(draft, kind)]
+
+const list: Draw = (draft) => [{ do: 'list', handle: anyHandle(draft).handle }]
+
+const setup: Draw = ({ dice, model }) => [{ do: 'setup', handler: dice.pick([...model.handlers.keys()]) }]
+
+const log: Draw = ({ dice, model }) => [
+  { do: 'log', handler: dice.pick([...model.handlers.keys()]), prefix: dice.pick(['', 'a', 'a ']) },
+]
+
 /** Calls that each take one turn of an owner. */
 export const CALLS: [number, Draw][] = [
-  [20, (draft) => [batchOf(draft, 's_ext')]],
-  [10, (draft) => [batchOf(draft, 'g_ext')]],
-  [3, (draft) => [batchOf(draft, 'try_ext')]],
+  [20, batch('s_ext')],
+  [10, batch('g_ext')],
+  [3, batch('try_ext')],
   [8, trySet],
   [14, single],
-  [1, (draft) => [{ do: 'list', handle: anyHandle(draft).handle }]],
-  [1, ({ dice, model }) => [{ do: 'setup', handler: dice.pick([...model.handlers.keys()]) }]],
-  [
-    1,
-    ({ dice, model }) => [
-      { do: 'log', handler: dice.pick([...model.handlers.keys()]), prefix: dice.pick(['', 'a', 'a ']) },
-    ],
-  ],
+  [1, list],
+  [1, setup],
+  [1, log],
   [3, about((_, control) => ({ do: 'get', control }))],
   [5, about(({ dice }, control, knob) => ({ do: 'set', control, value: valueFor(dice, knob) }))],
   [4, about(({ dice }, control) => ({ do: 'grab', control, on: dice.oneIn(3) }))],
