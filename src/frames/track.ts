@@ -1,0 +1,46 @@
+import type { Descriptor } from '../control/descriptor.js'
+import type { ControlEvent } from '../control/event.js'
+import type { Flag } from '../control/flags.js'
+import type { Value } from '../control/types.js'
+import { copyValue } from '../control/values.js'
+
+/** One delayed control: its present limits and flags, and its value frame by frame. */
+export class Track {
+  /** By ascending frame. Each value holds until the next. */
+  readonly #changes: { frame: number; value: Value }[]
+
+  constructor(
+    /** As the scheduler's `delays` spell it. */
+    readonly key: string,
+    readonly delay: number,
+    public control: Descriptor,
+    value: Value,
+  ) {
+    this.#changes = [{ frame: -Infinity, value }]
+  }
+
+  has(flag: Flag): boolean {
+    return this.control.flags.includes(flag)
+  }
+
+  /** Notes a value that reached the hardware during frame `sequence`. Before the first frame, that is the start. */
+  record(sequence: number, value: Value): void {
+    const frame = sequence < 0 ? -Infinity : sequence + this.delay
+    if (this.#changes.at(-1)!.frame === frame) this.#changes.pop()
+    this.#changes.push({ frame, value })
+  }
+
+  /** Takes in a change, whoever made it. */
+  follow(sequence: number, { changes, value, flags, min, max }: ControlEvent): void {
+    this.control = { ...this.control, flags, min, max }
+    if (changes.includes('value') && value !== undefined) this.record(sequence, value)
+  }
+
+  valueAt(frame: number): Value {
+    return copyValue(this.#changes.findLast((change) => change.frame <= frame)!.value)
+  }
+
+  forgetBefore(frame: number): void {
+    while (this.#changes[1] && this.#changes[1].frame <= frame) this.#changes.shift()
+  }
+}
