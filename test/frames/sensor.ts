@@ -6,7 +6,7 @@ export const START = { exposure: 100, analogue_gain: 16, vertical_blanking: 50 }
 /** A sensor that keeps its own account of what each frame had, from the writes that reach its registers. */
 export async function simulate(delays: Record<string, number>, options = {}) {
   const writes: { key: string; value: number; frame: number }[] = []
-  const bus = { frame: -1, fails: (_key: string, _value: number): unknown => false, wait: (): unknown => undefined }
+  const bus = { frame: -1, fails: (() => false) as (key, value) => unknown, wait: (): unknown => undefined }
   const handler = new Handler('sensor')
   const set = async (op) => {
     const [key, value] = [op.master.key, op.value(op.master)]
