@@ -4,12 +4,9 @@ import { quote } from './text.js'
 
 /** Whether the value is an object of fields, rather than an array, a map or something else that only looks like one. */
 export function isRecord(value: unknown): boolean {
-  return (
-    typeof value === 'object' &&
-    value !== null &&
-    !(Symbol.iterator in value) &&
-    !('then' in value && typeof value.then === 'function')
-  )
+  if (typeof value !== 'object' || value === null) return false
+  const impostor = value as Partial<Iterable<unknown> & PromiseLike<unknown>>
+  return !impostor[Symbol.iterator] && typeof impostor.then !== 'function'
 }
 
 /** Throws `EINVAL` unless `name` is one of `known`, so that a misspelling cannot pass in silence. */

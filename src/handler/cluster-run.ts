@@ -1,5 +1,5 @@
 import type { ClusterAction, ClusterReport, ClusterRequest } from '../../machines/cluster.js'
-import { attempt, type Awaitable } from '../actor/awaitable.js'
+import type { Awaitable } from '../actor/awaitable.js'
 import { Scope } from '../actor/scope.js'
 import { ControlError, codeOf, messageOf } from '../control/control-error.js'
 import { CHANGE } from '../control/event.js'
@@ -50,7 +50,7 @@ export class ClusterRun {
   }
 
   #perform(action: ClusterAction): Report {
-    const { members } = this.cluster
+    const { members, ops } = this.cluster
     switch (action) {
       case 'stageCurrent':
         for (const member of members) stage(member, member.value, false)
@@ -64,13 +64,13 @@ export class ClusterRun {
       case 'checkGrabs':
         return this.#checkGrabs()
       case 'callGetVolatile':
-        return this.#call('getVolatile')
+        return ops.getVolatile ? this.#call('getVolatile') : 'DONE'
       case 'callTry':
-        return this.#call('try')
+        return ops.try ? this.#call('try') : 'DONE'
       case 'compare':
         return members.some(needsWriting) ? 'CHANGED' : 'UNCHANGED'
       case 'callSet':
-        return this.#call('set')
+        return ops.set ? this.#call('set') : 'DONE'
       case 'commit':
         return this.#commit()
       case 'answer':
@@ -88,19 +88,26 @@ export class ClusterRun {
   }
 
   #call(name: keyof Ops): Awaitable<ClusterReport> {
-    const { owner, ops, master } = this.cluster
-    if (!ops[name]) return 'DONE'
+    const { owner, ops } = this.cluster
     const scope = new Scope(owner.actor)
     const op = new Op(owner, scope, this)
-    return attempt<unknown, ClusterReport>(
-      () => scope.run(() => ops[name]!(op), owner.opTimeout),
-      () => 'DONE',
-      (cause) => {
-        const message = `The ${name} op of ${master.key} in ${owner.name} failed: ${printable(messageOf(cause))}`
-        this.#error = new ControlError(codeOf(cause), message, { key: (this.items[0]?.slot ?? master).key, cause })
-        return scope.abandoned ? 'ABANDONED' : 'FAILED'
-      },
-    )
+    try {
+      const running = scope.run<unknown>(() => ops[name]!(op), owner.opTimeout)
+      if (!(running instanceof Promise)) return 'DONE'
+      return running.then(
+        () => 'DONE',
+        (cause) => this.#noteFailure(name, scope, cause),
+      )
+    } catch (cause) {
+      return this.#noteFailure(name, scope, cause)
+    }
+  }
+
+  #noteFailure(name: keyof Ops, scope: Scope, cause: unknown): ClusterReport {
+    const { owner, master } = this.cluster
+    const message = `The ${name} op of ${master.key} in ${owner.name} failed: ${printable(messageOf(cause))}`
+    this.#error = new ControlError(codeOf(cause), message, { key: (this.items[0]?.slot ?? master).key, cause })
+    return scope.abandoned ? 'ABANDONED' : 'FAILED'
   }
 
   #commit(): void {

@@ -8,7 +8,8 @@ import { copyValue } from '../control/values.js'
 import type { Mirror, Watcher } from './journal.js'
 import type { Owner, Unit } from './owner.js'
 
-const NONE = Object.freeze([])
+// Not frozen: V8 walks a frozen array far more slowly.
+const NONE: readonly never[] = []
 
 /** The state of one control, shared by every handler that refers to it. Values in it are replaced, never mutated. */
 export class Slot {
