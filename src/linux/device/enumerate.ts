@@ -44,22 +44,30 @@ export async function* enumerate(queries: Queries, after: number, which: Enumera
  * driver lacks costs no traffic to the camera, so the likely ones are tried first. Then it is a search.
  */
 async function findBroken(queries: Queries, after: number, which: Enumeration): Promise<number> {
-  const neighbours = Array.from({ length: NEIGHBOURS }, (_, i) => after + 1 + i)
-  const likely = [...new Set([...neighbours, ...STANDARD_KEYS.keys()])].filter((id) => id > after && id <= MAX_ID)
   let [low, high] = [after, MAX_ID]
-  for (const id of likely.sort((a, b) => a - b)) {
-    const answer = await queries.control(id).catch(unlessGone)
-    if (answer instanceof ControlError) return id
-    if (!answer) continue
-    high = id - 1
-    break
+  /** The first of these ids that the driver has, and whether it is broken. */
+  const firstOf = async (ids: Iterable<number>): Promise<{ id: number; isBroken: boolean } | undefined> => {
+    for (const id of [...new Set(ids)].filter((id) => id > after && id <= high).sort((a, b) => a - b)) {
+      const answer = await queries.control(id).catch(unlessGone)
+      if (answer) return { id, isBroken: answer instanceof ControlError }
+    }
+    return undefined
   }
-  // The next control above `low` is broken, and that above `high` is not. Short steps come first, so as not to
-  // leap over a sound control to another broken one.
+
+  const likely = await firstOf([...neighboursFrom(after + 1), ...STANDARD_KEYS.keys()])
+  if (likely?.isBroken) return likely.id
+  if (likely) high = Math.max(likely.id - 1, after + 1)
+  // The next control above `low` is broken, and that above `high` is not.
   for (let step = 1; high - low > 1; step *= 2) {
     const id = low + Math.min(step, Math.floor((high - low) / 2))
     if ((await queries.control(id, which).catch(unlessGone)) instanceof ControlError) low = id
     else high = id
   }
-  return Math.max(high, after + 1)
+  // The search may have leapt to a later one of a vendor's block.
+  const earliest = await firstOf(neighboursFrom(high - NEIGHBOURS))
+  return earliest?.isBroken ? earliest.id : high
+}
+
+function neighboursFrom(first: number): number[] {
+  return Array.from({ length: NEIGHBOURS }, (_, i) => first + i)
 }

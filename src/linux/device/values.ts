@@ -124,7 +124,10 @@ export class Values {
     const modeOf = async (auto: Descriptor): Promise<number | undefined> => {
       const named = items.findLast(({ id }) => id === auto.id)
       const values = named ? Promise.resolve([parseValue(auto, named.value)]) : this.batch('get', [auto])
-      return values.then(Number, () => undefined)
+      return values.then(
+        ([mode]) => Number(mode),
+        () => undefined,
+      )
     }
     const keys: string[] = []
     for (const { id, value } of suspects) {
