@@ -1,1 +1,7 @@
-export {}
+export { checkCamera, type CameraCheckOptions } from './check/check-camera.js'
+export { CheckError, checkDriver } from './check/check-driver.js'
+export { formatReport } from './check/format-report.js'
+export type { CheckOptions, CheckProgress } from './check/options.js'
+export type { CheckFailure, CheckReport, LawResult } from './check/report.js'
+export { LAWS, type LawName, type LawStatement } from './law-names.js'
+export * from './runtime/index.js'

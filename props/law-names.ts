@@ -36,6 +36,19 @@ export const LAWS = {
   'every-call-settles': law(VALUES, 'Every call settles, whatever the ops wait for, and every handler works after.'),
   'deadlock-iff-cycle': law(VALUES, 'A call fails with EDEADLK if and only if it would close a cycle of waits.'),
   linearizable: law(VALUES, 'Concurrent calls on one owner act as if each had run at one moment while it was open.'),
+  'bad-requests-are-refused': law(
+    DIFFERENCES,
+    'An unknown id, a forbidden access or a value that cannot be fitted is refused, with its own error and errorIndex.',
+  ),
+  'values-are-fitted': law(BASICS, 'A number outside the limits or between steps acts as the nearest valid one.'),
+  'set-is-read-back': law(VALUES, 'G gives what S answered, and writing that back changes nothing.'),
+  'defaults-match-query': law(BASICS, 'Reading the defaults gives those that a query tells.'),
+  'hand-over-keeps-values': law(AUTO_CLUSTERS, 'On a switch to manual, volatile members keep what the hardware chose.'),
+  'writer-hears-no-echo': law(GRABS, 'A handle is told of its own write only if it asked for feedback.'),
+  'initial-events-tell-state': law(GRABS, "A subscription with `initial` starts with each control's value and flags."),
+  'ops-never-deadlock': law(VALUES, 'No op waits for its own handler, directly or through others.'),
+  'ops-never-crash': law(BASICS, 'No op throws a TypeError or a ReferenceError.'),
+  'volatiles-have-an-op': law(VALUES, "A volatile control's cluster has a getVolatile op on its master."),
 } as const satisfies Record<string, LawStatement>
 
 /** The name of a law, as reports give it. */

@@ -1,0 +1,71 @@
+import type { Controls } from '../../src/client/controls.js'
+import { ControlError, messageOf } from '../../src/control/control-error.js'
+import { quote } from '../../src/control/text.js'
+import { HandlerEndpoint } from '../../src/handler/handler-endpoint.js'
+import { leftAlone } from './left-alone.js'
+import { allowedBy, settingsOf, skippedIds, type CheckOptions } from './options.js'
+import { Player } from './player.js'
+import { PutBack } from './put-back.js'
+import type { CheckReport } from './report.js'
+import { Rig } from './rig.js'
+import { runCheck } from './run-check.js'
+import { showValue } from './show.js'
+import { structureOf } from './structure.js'
+import { Tally } from './tally.js'
+
+/** How to check a camera. */
+export interface CameraCheckOptions extends CheckOptions {
+  /** A second handle on the same camera, to listen and to call at the same time as the first. */
+  other?: Controls | undefined
+}
+
+/**
+ * Checks the laws that can be seen from outside, by playing random sequences of calls on any camera, and puts the
+ * camera back as it was, however the check ends. Broken laws are in the report: it rejects only for bad options or
+ * a camera that is lost. The handles stay open.
+ */
+export async function checkCamera(camera: Controls, options: CameraCheckOptions = {}): Promise<CheckReport> {
+  checkHandle('checkCamera', camera)
+  const settings = settingsOf(options, { latency: 2000, timeout: 10_000 }, ['other'])
+  if (options.other !== undefined) checkHandle('The option other', options.other)
+  const { endpoint } = camera
+  const allowed = allowedBy(settings, endpoint.directory)
+  const rig = new Rig(camera, options.other, skippedIds(settings, endpoint.directory), settings.timeout)
+  try {
+    const start = await rig.look()
+    const untouched = leftAlone(start, allowed)
+    const putBack = new PutBack(rig.own, start, rig.ignored, (id) => !untouched.has(id))
+    const structure = structureOf(start, endpoint instanceof HandlerEndpoint ? endpoint.handler : undefined)
+    const stage = { start, structure, leftAlone: untouched, rig, reset: putBack.run.bind(putBack) }
+    const player = new Player(stage, new Tally(), settings.latency, settings.signal)
+    const report = await runCheck(player, settings).catch(async (error: unknown) => {
+      await restore(putBack, player)
+      throw error
+    })
+    return { ...report, notRestored: await restore(putBack, player) }
+  } finally {
+    rig.unsubscribe()
+  }
+}
+
+/** Resolves to what is not as it was. */
+async function restore(putBack: PutBack, { trail, restless }: Player): Promise<string[]> {
+  try {
+    const now = await putBack.run(trail)
+    const strays = putBack.strays(now).filter(({ id }) => !restless.has(id))
+    return strays.map(
+      ({ id, key, value }) => `${key} was ${showValue(value)}, and is ${showValue(now.get(id)?.value)}.`,
+    )
+  } catch (error) {
+    return [messageOf(error)]
+  }
+}
+
+function checkHandle(who: string, handle: unknown): void {
+  // By its shape, because it may come from another copy of this package.
+  if (typeof (handle as Partial<Controls> | undefined)?.endpoint?.setBatch === 'function') return
+  throw new ControlError(
+    'EINVAL',
+    `${who} takes Controls, as openControls and handler.open give, not ${quote(handle)}.`,
+  )
+}

@@ -1,0 +1,122 @@
+import { ControlError } from '../../src/control/control-error.js'
+import { FLAG } from '../../src/control/flags.js'
+import { checkFunction } from '../../src/control/options.js'
+import { quote } from '../../src/control/text.js'
+import { Cluster } from '../../src/handler/cluster.js'
+import { Handler } from '../../src/handler/handler.js'
+import { LAWS } from '../law-names.js'
+import { formatReport } from './format-report.js'
+import { leftAlone } from './left-alone.js'
+import { allowedBy, settingsOf, skippedIds, type CheckOptions, type Settings } from './options.js'
+import { Player } from './player.js'
+import type { CheckReport } from './report.js'
+import { Rig } from './rig.js'
+import { runCheck } from './run-check.js'
+import type { Snapshot } from './snapshot.js'
+import type { Stage } from './stage.js'
+import { structureOf } from './structure.js'
+import { Tally } from './tally.js'
+
+/** What `checkDriver` rejects with when a driver does not pass. Its message is the report in words. */
+export class CheckError extends Error {
+  override readonly name = 'CheckError'
+  declare readonly report: CheckReport
+
+  /** @internal */
+  constructor(report: CheckReport) {
+    super(formatReport(report, ({ rerun }) => `checkDriver(makeHandler, { steps: '${rerun}' })`))
+    // Not enumerable, or test runners would print it all a second time.
+    Object.defineProperty(this, 'report', { value: report })
+  }
+}
+
+/**
+ * Checks a driver, as `checkCamera` does, but knowing its clusters and owners. Each sequence gets a new handler from
+ * `makeHandler`, which is closed afterwards. Resolves to the report if the driver passes, and otherwise rejects with
+ * a `CheckError`.
+ */
+export async function checkDriver(
+  makeHandler: () => Handler | PromiseLike<Handler>,
+  options: CheckOptions = {},
+): Promise<CheckReport> {
+  checkFunction("checkDriver's first argument", makeHandler)
+  const settings = settingsOf(options, { latency: 200, timeout: 1000 })
+  const drivers = new Drivers(makeHandler, settings)
+  try {
+    const start = await drivers.next()
+    const { handler } = drivers
+    const stage: Stage = {
+      start,
+      structure: structureOf(start, handler),
+      leftAlone: leftAlone(start, allowedBy(settings, handler.table)),
+      get rig() {
+        return drivers.rig
+      },
+      reset: () => drivers.next(),
+    }
+    const player = new Player(stage, new Tally(), settings.latency, settings.signal)
+    const report = withVolatileOps(await runCheck(player, settings), handler, start)
+    if (report.verdict !== 'passed') throw new CheckError(report)
+    return report
+  } finally {
+    drivers.discard()
+  }
+}
+
+/** One new instance of a driver after another. */
+class Drivers {
+  handler!: Handler
+  rig!: Rig
+
+  constructor(
+    readonly make: () => Handler | PromiseLike<Handler>,
+    readonly settings: Settings,
+  ) {}
+
+  async next(): Promise<Snapshot> {
+    const handler: unknown = await this.make()
+    if (!(handler instanceof Handler)) {
+      throw new ControlError('EINVAL', `checkDriver's function must give a Handler, not ${quote(handler)}.`)
+    }
+    if (handler === this.handler) {
+      const advice = 'To check one that exists already, use checkCamera(handler.open()).'
+      throw new ControlError('EINVAL', `checkDriver's function must make a new handler each time. ${advice}`)
+    }
+    this.discard()
+    this.handler = handler
+    if (handler.error) throw handler.error
+    this.rig = new Rig(handler.open(), handler.open(), skippedIds(this.settings, handler.table), this.settings.timeout)
+    return this.rig.look()
+  }
+
+  /** Does not wait, since a handler whose op hangs takes its time to close. */
+  discard(): void {
+    this.rig?.unsubscribe()
+    this.handler?.close().catch(() => {})
+  }
+}
+
+/** Adds the law that no call can show: without the op, a volatile control reads the same for ever. */
+function withVolatileOps(report: CheckReport, { table }: Handler, start: Snapshot): CheckReport {
+  const law = 'volatiles-have-an-op'
+  const volatiles = [...table.values()].flatMap((slot) => {
+    const { id, key, unit } = slot
+    if (!(unit instanceof Cluster) || !start.has(id) || slot.has(FLAG.writeOnly | FLAG.executeOnWrite)) return []
+    const isVolatile = slot.has(FLAG.volatile) || (slot !== unit.master && unit.mode?.state.name.startsWith('volatile'))
+    return isVolatile ? [{ key, unit }] : []
+  })
+  const checks = volatiles.length
+  const stale = volatiles.find(({ unit }) => !unit.ops.getVolatile)
+  if (!stale) {
+    const result =
+      checks > 0 ? ({ status: 'held' } as const) : ({ status: 'not-applied', needs: 'a volatile control' } as const)
+    return { ...report, laws: [...report.laws, { law, checks, ...result }] }
+  }
+  const message = `${stale.key} is volatile, but ${stale.unit.master.key} has no getVolatile op.`
+  return {
+    ...report,
+    verdict: 'failed',
+    laws: [...report.laws, { law, status: 'broken', checks }],
+    failures: [...report.failures, { law, sentence: LAWS[law].sentence, message, steps: [], rerun: '' }],
+  }
+}

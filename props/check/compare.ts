@@ -1,0 +1,49 @@
+import { sameLimits, type Descriptor } from '../../src/control/descriptor.js'
+import { fit } from '../../src/control/fit.js'
+import type { Value } from '../../src/control/types.js'
+import { canBeArray, isTypedArray, sameValue } from '../../src/control/values.js'
+import { showRange, showValue } from './show.js'
+import { isSteady, type Snapshot } from './snapshot.js'
+
+/** The numbers in a value of a numeric control, and none for any other. */
+export function numbersIn({ type }: Descriptor, value: Value): (number | bigint)[] {
+  if (!canBeArray(type) || type === 'opaque') return []
+  return isTypedArray(value) ? Array.from<number | bigint>(value) : [value as number | bigint]
+}
+
+/** Whether hardware could have rounded one to the other. The coarsest, down to a power of two, loses half the range. */
+export function isNear(control: Descriptor, a: Value, b: Value): boolean {
+  if (sameValue(a, b)) return true
+  const [these, those] = [numbersIn(control, a), numbersIn(control, b)]
+  const range = BigInt(control.max) - BigInt(control.min)
+  const isClose = (x: number | bigint, i: number): boolean => 2n * distance(x, those[i]!) <= range
+  return these.length > 0 && these.length === those.length && these.every(isClose)
+}
+
+export function distance(a: number | bigint, b: number | bigint): bigint {
+  return a > b ? BigInt(a) - BigInt(b) : BigInt(b) - BigInt(a)
+}
+
+/** What the rules make of a value, or undefined if they refuse it. */
+export function fitted(control: Descriptor, value: Value): Value | undefined {
+  try {
+    return fit(control, value)
+  } catch {
+    return undefined
+  }
+}
+
+/** The first change of a steady value, a flag or a range, in words. */
+export function firstChange(before: Snapshot, after: Snapshot): string | undefined {
+  for (const old of before.values()) {
+    const now = after.get(old.id)
+    if (!now) return `${old.key} disappeared`
+    if (isSteady(old) && isSteady(now) && !sameValue(old.value, now.value)) {
+      return `${old.key} went from ${showValue(old.value)} to ${showValue(now.value)}`
+    }
+    if (old.flags.join() !== now.flags.join()) {
+      return `the flags of ${old.key} went from [${old.flags.join(', ')}] to [${now.flags.join(', ')}]`
+    }
+    if (!sameLimits(old, now)) return `the range of ${old.key} went from ${showRange(old)} to ${showRange(now)}`
+  }
+}

@@ -1,0 +1,43 @@
+import type { Endpoint } from '../../src/client/endpoint.js'
+import { ControlError } from '../../src/control/control-error.js'
+
+/** A call that did not settle. Its code is that of a lost camera, so that nothing goes on to wait for more calls. */
+export class Hang extends ControlError {
+  constructor(what: string, timeout: number) {
+    super('ENODEV', `${what} had no answer after ${timeout} ms.`)
+  }
+}
+
+/** Rejects with a `Hang` if the task takes longer than `timeout` milliseconds. */
+export async function within<T>(timeout: number, what: string, task: () => T | PromiseLike<T>): Promise<T> {
+  let timer: NodeJS.Timeout | undefined
+  const late = new Promise<never>((_, reject) => {
+    // If this thread was what stalled, an answer may be waiting: it gets its turn first.
+    timer = setTimeout(() => setImmediate(() => reject(new Hang(what, timeout))), timeout)
+  })
+  try {
+    return await Promise.race([task(), late])
+  } finally {
+    clearTimeout(timer)
+  }
+}
+
+/** The same endpoint, with a time limit on each call. */
+export function impatient(endpoint: Endpoint, timeout: number): Endpoint {
+  const timed = <T>(what: string, task: () => Promise<T>): Promise<T> =>
+    within(timeout, `${what} on ${endpoint.name}`, task)
+  return {
+    name: endpoint.name,
+    directory: endpoint.directory,
+    list: () => timed('Listing the controls', () => endpoint.list()),
+    query: (id, next) => timed('QUERY_EXT_CTRL', () => endpoint.query(id, next)),
+    queryMenu: (id, index) => timed('QUERYMENU', () => endpoint.queryMenu(id, index)),
+    getControl: (id) => timed('G_CTRL', () => endpoint.getControl(id)),
+    setControl: (id, value) => timed('S_CTRL', () => endpoint.setControl(id, value)),
+    getBatch: (ids, options) => timed('G_EXT_CTRLS', () => endpoint.getBatch(ids, options)),
+    tryBatch: (items, options) => timed('TRY_EXT_CTRLS', () => endpoint.tryBatch(items, options)),
+    setBatch: (items, options) => timed('S_EXT_CTRLS', () => endpoint.setBatch(items, options)),
+    subscribe: (options) => endpoint.subscribe(options),
+    close: () => endpoint.close(),
+  }
+}

@@ -1,0 +1,81 @@
+import { CID } from '../../../src/control/cid.js'
+import { defaultValue } from '../../../src/control/values.js'
+import { distance } from '../compare.js'
+import { showValue } from '../show.js'
+import { has, isSteady, type Snapshot } from '../snapshot.js'
+import { writes } from '../step.js'
+import type { Family } from '../structure.js'
+import { HOLDS, brokenIf, worst, type Law, type Moment, type Verdict } from './law.js'
+
+function isManual({ auto, manualValue }: Family, state: Snapshot): boolean {
+  return Number(state.get(auto)?.value) === manualValue
+}
+
+const isInactive = (id: number, state: Snapshot): boolean => has(state.get(id), 'inactive')
+
+/** The families whose auto control tells the mode. */
+function readable(families: readonly Family[], state: Snapshot): Family[] {
+  return families.filter(({ auto }) => state.get(auto)?.value !== undefined && !has(state.get(auto), 'volatile'))
+}
+
+export const flagsFollowMode: Law = {
+  needs: 'an auto control that makes another inactive',
+  judge(moment, { structure }) {
+    const families = readable(structure.families, moment.after)
+    return worst(families.map((family) => judgeFamily(family, families, moment)))
+  },
+}
+
+function judgeFamily(family: Family, families: readonly Family[], moment: Moment): Verdict {
+  const { before, after, history } = moment
+  const auto = after.get(family.auto)!
+  const isCluster = family.isCertain || has(auto, 'update')
+  const ruled = family.members.filter((id) => family.isCertain || [...history, moment].some(showsRule(family, id)))
+
+  const isWrong = (id: number, state: Snapshot): boolean => {
+    if (isInactive(id, state) !== isManual(family, state)) return false
+    if (isCluster) return true
+    // Outside a cluster, another auto mode may hold it inactive, and a priority mode leaves it to the user.
+    if (isManual(family, state)) return families.every((other) => isManual(other, state))
+    return family.auto !== CID.EXPOSURE_AUTO || state.get(family.auto)!.value === 0
+  }
+  const hasSwitched = isManual(family, before) !== isManual(family, after)
+  const hasChanged = (id: number): boolean => hasSwitched || isInactive(id, before) !== isInactive(id, after)
+  const isStuck =
+    isCluster && hasSwitched && isManual(family, after) && family.members.every((id) => isInactive(id, after))
+  const wrong = isStuck ? family.members[0] : ruled.find((id) => hasChanged(id) && isWrong(id, after))
+  if (wrong === undefined) return ruled.some(hasChanged) ? HOLDS : undefined
+  const [state, mode] = isManual(family, after) ? ['inactive', 'manual'] : ['active', 'auto']
+  return {
+    broken: `${after.get(wrong)!.key} is ${state}, although ${auto.key} is ${showValue(auto.value)}: ${mode} mode`,
+  }
+}
+
+/** Some cameras have both controls and no link between them, so a rule has to be seen at work. */
+function showsRule({ auto }: Family, member: number): (moment: Moment) => boolean {
+  return ({ before, after, call }) =>
+    isInactive(member, before) !== isInactive(member, after) &&
+    call !== undefined &&
+    call.items.every(({ id }) => id === auto || id === member)
+}
+
+export const handOverKeepsValues: Law = {
+  needs: 'an auto control whose volatile members hold still',
+  judge(moment, { structure, restless }) {
+    const { before, after, call } = moment
+    if (!call || call.error || !writes(call.verb) || call.items.length > 1) return undefined
+    const family = readable(structure.families, after).find(({ auto }) => auto === call.items[0]!.id)
+    if (!family || isManual(family, before) || !isManual(family, after)) return undefined
+    return worst(family.members.filter((id) => !restless.has(id)).map((id) => judgeHandOver(id, moment)))
+  },
+}
+
+/** Hardware may move at any time, so only a jump back to the stored value counts. */
+function judgeHandOver(id: number, { before, after, history }: Moment): Verdict {
+  const [old, now] = [before.get(id), after.get(id)]
+  if (!has(old, 'volatile') || typeof old?.value !== 'number' || !isSteady(now)) return undefined
+  const lastManual = history.map((earlier) => earlier.before.get(id)).findLast(isSteady)
+  const stored = lastManual?.value ?? defaultValue(now)
+  const isStale = now.value === stored && distance(old.value, stored as number) > now.step
+  return brokenIf(isStale && `${now.key} read ${old.value} in auto mode, but fell back to a stale ${showValue(stored)}`)
+}

@@ -1,0 +1,71 @@
+import type { Value } from '../../../src/control/types.js'
+import { sameValue } from '../../../src/control/values.js'
+import type { Outcome } from '../call.js'
+import { showValue } from '../show.js'
+import { has, type Snapshot } from '../snapshot.js'
+import { writes } from '../step.js'
+import type { Structure } from '../structure.js'
+import { HOLDS, type Law, type Moment } from './law.js'
+
+/** The camera is its own model: the calls are made again one by one, in each order, until one ends the same way. */
+export const linearizable: Law = {
+  needs: 'a control that can be written and holds still',
+  async judge(moment, lab) {
+    const { calls, before, after } = moment
+    if (calls.length < 2 || !calls.some(({ verb }) => writes(verb)) || !mustBeAtomic(calls, lab.structure)) return
+    // A fault on a bus need not come again.
+    if (calls.some(({ error }) => error?.code === 'EIO' || error?.code === 'ETIMEDOUT')) return undefined
+    const named = [...new Set(calls.flatMap(({ items }) => items.map(({ id }) => id)))]
+    let ids = named
+    for (const order of permutations(calls.map((_, i) => i))) {
+      const serial = await lab.serially(moment, order)
+      const states = [before, after, ...serial.map(({ after }) => after)]
+      ids = ids.filter((id) => !lab.restless.has(id) && states.every((state) => holdsStill(id, state, lab.structure)))
+      if (
+        ids.length === 0 ||
+        !agree(
+          named.filter((id) => ids.includes(id)),
+          before,
+          serial[0]!.before,
+        )
+      )
+        return undefined
+      const isSame = (again: Moment, i: number): boolean => sameAnswer(calls[order[i]!]!, again.call!, ids)
+      if (serial.every(isSame) && agree(ids, after, serial.at(-1)!.after)) return HOLDS
+    }
+    const ending = ids.map((id) => `${after.get(id)!.key}=${showValue(after.get(id)!.value)}`).join(' ')
+    return { broken: `no order of these calls, made one by one, gives these answers and ends with ${ending}` }
+  },
+}
+
+/** A batch is atomic only under one lock. */
+function mustBeAtomic(calls: readonly Outcome[], { locks, clusters }: Structure): boolean {
+  const ids = calls.flatMap(({ items }) => items.map(({ id }) => id))
+  const shareLock = ids.every((id) => locks.has(id) && locks.get(id) === locks.get(ids[0]!))
+  return shareLock || (ids.length === calls.length && !ids.some((id) => clusters.has(id)))
+}
+
+/** An inactive value holds still in the framework's own clusters, but not in a webcam. */
+function holdsStill(id: number, state: Snapshot, { locks }: Structure): boolean {
+  const control = state.get(id)
+  if (control?.value === undefined || has(control, 'volatile', 'readOnly')) return false
+  return !has(control, 'inactive') || locks.has(id)
+}
+
+function agree(ids: readonly number[], a: Snapshot, b: Snapshot): boolean {
+  return ids.every((id) => same(a.get(id)?.value, b.get(id)?.value))
+}
+
+function sameAnswer(a: Outcome, b: Outcome, ids: readonly number[]): boolean {
+  if (a.error || b.error) return a.error?.code === b.error?.code
+  return a.items.every(({ id }, i) => !ids.includes(id) || same(a.values[i], b.values[i]))
+}
+
+function same(a: Value | undefined, b: Value | undefined): boolean {
+  return a === undefined || b === undefined ? a === b : sameValue(a, b)
+}
+
+function permutations(items: readonly number[]): number[][] {
+  if (items.length < 2) return [[...items]]
+  return items.flatMap((item, i) => permutations(items.toSpliced(i, 1)).map((rest) => [item, ...rest]))
+}

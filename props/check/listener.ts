@@ -1,0 +1,46 @@
+import type { Subscription } from 'rxjs'
+import type { Endpoint, SubscribeOptions } from '../../src/client/endpoint.js'
+import type { ControlEvent } from '../../src/control/event.js'
+
+/** One subscription, and the events that it has had since it was last cleared. */
+export class Listener {
+  events: ControlEvent[] = []
+  /** Whether the subscription was refused or has failed, so that its silence means nothing. */
+  isDeaf = false
+  readonly #subscription: Subscription
+  #wake = (): void => {}
+
+  constructor(endpoint: Endpoint, options: SubscribeOptions) {
+    this.#subscription = endpoint.subscribe({ ...options, keepAlive: false }).subscribe({
+      next: (event) => {
+        this.events.push(event)
+        this.#wake()
+      },
+      error: () => {
+        this.isDeaf = true
+        this.#wake()
+      },
+    })
+  }
+
+  /** Waits up to `latency` milliseconds for `complain` to find nothing in the events, and gives its last complaint. */
+  async until(
+    complain: (events: readonly ControlEvent[]) => string | undefined,
+    latency: number,
+  ): Promise<string | undefined> {
+    const complaint = (): string | undefined => (this.isDeaf ? undefined : complain(this.events))
+    if (complaint() === undefined) return undefined
+    let timer: NodeJS.Timeout | undefined
+    await new Promise<void>((resolve) => {
+      timer = setTimeout(() => setImmediate(resolve), latency)
+      this.#wake = () => void (complaint() === undefined && resolve())
+    })
+    clearTimeout(timer)
+    this.#wake = () => {}
+    return complaint()
+  }
+
+  close(): void {
+    this.#subscription.unsubscribe()
+  }
+}

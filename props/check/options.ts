@@ -1,0 +1,81 @@
+import { randomInt } from 'node:crypto'
+import { ControlError } from '../../src/control/control-error.js'
+import { findOrThrow, type Lookup } from '../../src/control/directory.js'
+import { MAX_DELAY, checkFunction, checkOptions, checkPositive } from '../../src/control/options.js'
+import { quote } from '../../src/control/text.js'
+import type { Key } from '../../src/control/types.js'
+import type { LawName } from '../law-names.js'
+import { KINDS } from './left-alone.js'
+
+/** How far a check has got. */
+export interface CheckProgress {
+  run: number
+  runs: number
+  /** The laws broken so far. */
+  broken: LawName[]
+}
+
+/** How to check a camera or a driver. */
+export interface CheckOptions {
+  /** Decides the sequences: a whole number from 0 to 2^31 - 1. Random unless given. */
+  seed?: number | undefined
+  /** How many sequences to play. Five for each control unless given, and at least 200. */
+  runs?: number | undefined
+  /** Plays just these steps, as a failure's `rerun` gives them. */
+  steps?: string | undefined
+  /** What may be written besides ordinary controls: `'buttons'`, `'write-only'`, `'motors'`, and keys. */
+  allow?: readonly Key[] | undefined
+  /** Controls that are neither written nor judged. */
+  skip?: readonly Key[] | undefined
+  /** Milliseconds that an event may take to arrive. 2,000 for a camera and 200 for a driver unless given. */
+  latency?: number | undefined
+  /** Milliseconds after which a call counts as hung. 10,000 for a camera and 1,000 for a driver unless given. */
+  timeout?: number | undefined
+  /** Stops the check early. The camera is still put back. */
+  signal?: AbortSignal | undefined
+  /** Called after each run. */
+  onProgress?: ((progress: CheckProgress) => void) | undefined
+}
+
+/** The options, checked and with their defaults. */
+export interface Settings extends CheckOptions {
+  seed: number
+  latency: number
+  timeout: number
+}
+
+export const MAX_SEED = 2 ** 31 - 1
+const NAMES = ['seed', 'runs', 'steps', 'allow', 'skip', 'latency', 'timeout', 'signal', 'onProgress']
+
+export function settingsOf(
+  options: CheckOptions,
+  times: Pick<Settings, 'latency' | 'timeout'>,
+  more: string[] = [],
+): Settings {
+  checkOptions('check option', options, [...NAMES, ...more])
+  const { seed = randomInt(MAX_SEED), latency = times.latency, timeout = times.timeout } = options
+  const { runs, steps, allow = [], skip = [], signal, onProgress } = options
+  demand('seed', seed, `a whole number from 0 to ${MAX_SEED}`, Number.isInteger(seed) && seed >= 0 && seed <= MAX_SEED)
+  demand('runs', runs, 'a whole number above 0', runs === undefined || (Number.isSafeInteger(runs) && runs > 0))
+  demand('steps', steps, 'a string', steps === undefined || typeof steps === 'string')
+  demand('allow', allow, 'an array', Array.isArray(allow))
+  demand('skip', skip, 'an array', Array.isArray(skip))
+  demand('signal', signal, 'an AbortSignal', signal === undefined || signal instanceof AbortSignal)
+  checkPositive('latency', latency, MAX_DELAY)
+  checkPositive('timeout', timeout, MAX_DELAY)
+  if (onProgress !== undefined) checkFunction('onProgress', onProgress)
+  return { ...options, seed, latency, timeout }
+}
+
+export function skippedIds({ skip = [] }: Settings, directory: Lookup): Set<number> {
+  return new Set(skip.map((key) => findOrThrow(directory, key).id))
+}
+
+/** Kinds of control, and ids. */
+export function allowedBy({ allow = [] }: Settings, directory: Lookup): Set<string | number> {
+  return new Set(allow.map((key) => KINDS.find((kind) => kind === key) ?? findOrThrow(directory, key).id))
+}
+
+function demand(name: string, value: unknown, what: string, isMet: boolean): void {
+  if (!isMet) throw new ControlError('EINVAL', `${name} must be ${what}, not ${quote(value)}.`)
+}

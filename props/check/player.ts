@@ -1,0 +1,145 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { sameValue } from '../../src/control/values.js'
+import type { LawName } from '../law-names.js'
+import { makeCall, settleValues, type Call, type Outcome } from './call.js'
+import { Hang } from './impatient.js'
+import { JUDGES } from './laws/index.js'
+import type { Lab, Moment } from './laws/law.js'
+import type { Rig } from './rig.js'
+import { showCall, showOutcome } from './show.js'
+import { has, type Snapshot } from './snapshot.js'
+import type { Stage } from './stage.js'
+import { writes, type Step } from './step.js'
+import type { Structure } from './structure.js'
+import type { Tally } from './tally.js'
+import { firstUntold } from './untold.js'
+
+/** A law that a sequence broke. */
+export interface Breach {
+  law: LawName
+  complaint: string
+  /** Up to the one that broke it. */
+  steps: readonly Step[]
+  /** Those steps with their values and answers. */
+  story: string[]
+}
+
+const TOGETHER = '  &  '
+
+/** Plays sequences on a stage, and has the laws judge each step. */
+export class Player implements Lab {
+  readonly restless = new Set<number>()
+  /** The states since the last reset. */
+  trail: Snapshot[] = []
+  /** Whether to wait for late events. Not where some are known to get lost. */
+  trustsEvents = true
+  #hasProbed = false
+
+  constructor(
+    readonly stage: Stage,
+    readonly tally: Tally,
+    readonly latency: number,
+    readonly signal: AbortSignal | undefined,
+  ) {}
+
+  get rig(): Rig {
+    return this.stage.rig
+  }
+
+  get structure(): Structure {
+    return this.stage.structure
+  }
+
+  /**
+   * Starts afresh and stops at the first breach of one of these laws. No steps judge the camera as it is.
+   * @param pause Milliseconds to give each write for its late effects.
+   */
+  async play(steps: readonly Step[], laws: ReadonlySet<LawName>, pause = 0): Promise<Breach | undefined> {
+    let before = await this.#reset(pause)
+    const history: Moment[] = []
+    const story: string[] = []
+    for (const step of steps.length > 0 ? steps : [[]]) {
+      const calls = step.map((call) => settleValues(call, before, this.rig.own))
+      const breach = (law: LawName, complaint: string): Breach => {
+        return { law, complaint, steps: steps.slice(0, history.length + 1), story: story.filter(Boolean) }
+      }
+      story.push(calls.map(showCall).join(TOGETHER))
+      try {
+        const moment = await this.#take(calls, before, history, pause)
+        story[history.length] = moment.calls.map(showOutcome).join(TOGETHER)
+        this.tally.countStep(moment)
+        this.#hasProbed = false
+        for (const [name, law] of JUDGES) {
+          if (!laws.has(name)) continue
+          const verdict = await law.judge(moment, this)
+          this.tally.count(name, verdict)
+          if (verdict?.broken) return breach(name, verdict.broken)
+        }
+        history.push(moment)
+        before = this.#hasProbed ? await this.rig.look() : moment.after
+      } catch (error) {
+        if (error instanceof Hang) return breach('every-call-settles', error.message)
+        throw error
+      }
+    }
+  }
+
+  probe(call: Call): Promise<Outcome> {
+    this.#hasProbed = true
+    return makeCall(this.rig.own, call)
+  }
+
+  async serially({ history, calls }: Moment, order: readonly number[]): Promise<Moment[]> {
+    this.#hasProbed = true
+    let before = await this.#reset(0)
+    const earlier = history.map((moment) => moment.calls).filter((made) => made.some(({ verb }) => writes(verb)))
+    const moments: Moment[] = []
+    for (const step of [...earlier, ...order.map((i) => [calls[i]!])]) {
+      moments.push(await this.#take(step, before, [], 0))
+      before = moments.at(-1)!.after
+    }
+    return moments.slice(earlier.length)
+  }
+
+  async #reset(pause: number): Promise<Snapshot> {
+    this.signal?.throwIfAborted()
+    const { rig, trail } = this
+    rig.forgetEvents()
+    let state = await this.stage.reset(trail)
+    this.trail = []
+    if (pause > 0) state = await sleep(pause).then(() => this.rig.look())
+    if (this.rig === rig && trail.length > 0) await this.#awaitEvents(trail.at(-1)!, state)
+    return state
+  }
+
+  async #take(planned: readonly Call[], before: Snapshot, history: Moment[], pause: number): Promise<Moment> {
+    this.signal?.throwIfAborted()
+    const { rig } = this
+    rig.forgetEvents()
+    const calls = await rig.call(planned)
+    const hasWritten = calls.some(({ verb }) => writes(verb))
+    if (hasWritten && pause > 0) await sleep(pause)
+    const after = await rig.look()
+    this.trail.push(after)
+    if (hasWritten) await this.#awaitEvents(before, after)
+    else this.#spotMovement(before, after)
+    const call = calls.length === 1 ? calls[0] : undefined
+    return { before, after, calls, call, sideEffects: rig.writer.events, history: [...history] }
+  }
+
+  /** Events that come late must not be taken for those of the next step. */
+  async #awaitEvents(before: Snapshot, after: Snapshot): Promise<void> {
+    if (!this.trustsEvents) return
+    for (const listener of this.rig.audience.keys()) {
+      if (await listener.until((events) => firstUntold(before, after, events), this.latency)) return
+    }
+  }
+
+  #spotMovement(before: Snapshot, after: Snapshot): void {
+    for (const now of after.values()) {
+      const old = before.get(now.id)?.value
+      const mayMove = has(now, 'volatile', 'inactive', 'readOnly') && old !== undefined && now.value !== undefined
+      if (mayMove && !sameValue(old, now.value!)) this.restless.add(now.id)
+    }
+  }
+}

@@ -1,0 +1,53 @@
+import { apply } from '../../src/client/apply.js'
+import type { Endpoint } from '../../src/client/endpoint.js'
+import { autoPairOf } from '../../src/control/auto-pairs.js'
+import { sameValue } from '../../src/control/values.js'
+import { has, takeSnapshot, type Snapshot, type State } from './snapshot.js'
+
+const MOST_ROUNDS = 3
+
+/** Brings a camera back to the state that it was found in. */
+export class PutBack {
+  constructor(
+    readonly endpoint: Endpoint,
+    readonly start: Snapshot,
+    /** Neither read nor written. */
+    readonly ignored: ReadonlySet<number>,
+    readonly mayWrite: (id: number) => boolean,
+  ) {}
+
+  /**
+   * Resolves to the state reached. Where writing the first values is not enough, as when a control is locked by a
+   * mode that is not known to rule it, this goes back through the `trail` of states that led here.
+   */
+  async run(trail: readonly Snapshot[]): Promise<Snapshot> {
+    let now = await this.#reach(this.start, await takeSnapshot(this.endpoint, this.ignored))
+    if (this.strays(now).length === 0) return now
+    for (const earlier of [...trail.toReversed(), this.start]) now = await this.#reach(earlier, now)
+    return now
+  }
+
+  /** The settings that are not as they were, each in its wanted state. */
+  strays(now: Snapshot, wanted = this.start): State[] {
+    return [...wanted.values()].filter((goal) => {
+      const value = now.get(goal.id)?.value
+      if (goal.value === undefined || has(goal, 'volatile', 'readOnly') || !this.mayWrite(goal.id)) return false
+      return value === undefined || !sameValue(value, goal.value)
+    })
+  }
+
+  async #reach(wanted: Snapshot, from: Snapshot): Promise<Snapshot> {
+    let now = from
+    for (let round = 0, left = Infinity; round < MOST_ROUNDS; round++) {
+      const strays = this.strays(now, wanted)
+      if (strays.length === 0 || strays.length === left) break
+      left = strays.length
+      // With its auto control named too, `apply` can write a value that is refused in auto mode.
+      const rulers = strays.flatMap(({ id }) => wanted.get(autoPairOf(id, (auto) => wanted.has(auto))?.auto ?? 0) ?? [])
+      const goals = [...strays, ...rulers].filter(({ id, value }) => value !== undefined && this.mayWrite(id))
+      await apply(this.endpoint, Object.fromEntries(goals.map(({ id, value }) => [id, value!])))
+      now = await takeSnapshot(this.endpoint, this.ignored)
+    }
+    return now
+  }
+}

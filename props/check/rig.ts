@@ -1,0 +1,60 @@
+import { setImmediate as nextTick } from 'node:timers/promises'
+import type { Controls } from '../../src/client/controls.js'
+import type { Endpoint } from '../../src/client/endpoint.js'
+import { makeCall, type Call, type Outcome } from './call.js'
+import { impatient } from './impatient.js'
+import { Listener } from './listener.js'
+import { takeSnapshot, type Snapshot } from './snapshot.js'
+
+const MOST_LOOKS = 4
+
+/** The handles on one camera, and the subscriptions that the check keeps on them. */
+export class Rig {
+  readonly own: Endpoint
+  readonly other: Endpoint | undefined
+  /** Those that must hear of every change, and what reports call them. */
+  readonly audience = new Map<Listener, string>()
+  /** On the writing handle, without feedback: it must hear only of side effects. */
+  readonly writer: Listener
+
+  constructor(
+    own: Controls,
+    other: Controls | undefined,
+    readonly ignored: ReadonlySet<number>,
+    timeout: number,
+  ) {
+    this.own = impatient(own.endpoint, timeout)
+    this.other = other && impatient(other.endpoint, timeout)
+    if (this.other) this.audience.set(new Listener(this.other, { feedback: true }), 'another handle')
+    this.audience.set(new Listener(this.own, { feedback: true }), 'the writer, which asked for feedback')
+    this.writer = new Listener(this.own, {})
+  }
+
+  /** Makes the calls at the same time, taking turns between the handles. */
+  call(calls: readonly Call[]): Promise<Outcome[]> {
+    return Promise.all(calls.map((call, i) => makeCall(this.handleFor(i), call)))
+  }
+
+  handleFor(caller: number): Endpoint {
+    return caller % 2 === 1 && this.other ? this.other : this.own
+  }
+
+  /** The camera's state, read again if it changed meanwhile, as when a driver has posted work for later. */
+  async look(): Promise<Snapshot> {
+    for (let looks = 1; ; looks++) {
+      await nextTick()
+      const heard = this.writer.events.length
+      const snapshot = await takeSnapshot(this.own, this.ignored)
+      if (this.writer.events.length === heard || looks === MOST_LOOKS) return snapshot
+    }
+  }
+
+  forgetEvents(): void {
+    for (const listener of [...this.audience.keys(), this.writer]) listener.events = []
+  }
+
+  /** The handles stay open. */
+  unsubscribe(): void {
+    for (const listener of [...this.audience.keys(), this.writer]) listener.close()
+  }
+}

@@ -1,0 +1,81 @@
+import { ControlError } from '../../src/control/control-error.js'
+import { printable } from '../../src/control/text.js'
+import { LAWS } from '../law-names.js'
+import { JUDGES } from './laws/index.js'
+import type { Settings } from './options.js'
+import type { Breach, Player } from './player.js'
+import type { CheckFailure, CheckReport, LawResult } from './report.js'
+import { Search } from './search.js'
+import { sequences } from './sequences.js'
+import type { Stage } from './stage.js'
+import { formatSteps, nameOf, parseSteps } from './step-text.js'
+import type { Step } from './step.js'
+
+const FEWEST_RUNS = 200
+const RUNS_PER_CONTROL = 5
+
+/** Plays what the settings ask for. It leaves the camera as the last sequence did. */
+export async function runCheck(player: Player, settings: Settings): Promise<CheckReport> {
+  const { stage, tally } = player
+  const { seed, signal, onProgress } = settings
+  const controls = [...stage.start.values()].filter(({ id }) => !stage.leftAlone.has(id))
+  const runs = settings.runs ?? Math.max(FEWEST_RUNS, RUNS_PER_CONTROL * controls.length)
+  const search: Search = new Search(player, () =>
+    onProgress?.({ run: tally.runs, runs, broken: search.breaches.map(({ law }) => law) }),
+  )
+  let isStopped = false
+  try {
+    if (settings.steps !== undefined) {
+      await search.playOnly(permitted(settings.steps, stage))
+      tally.runs++
+    } else {
+      await search.playOnly([])
+      if (controls.length > 0) await search.explore(sequences(controls, stage.structure), seed, runs)
+    }
+  } catch (error) {
+    if (!signal?.aborted || error !== signal.reason) throw error
+    isStopped = true
+  }
+  const isTelling = tally.writes > 0 || settings.steps !== undefined
+  const verdict = search.breaches.length > 0 ? 'failed' : isStopped ? 'stopped' : isTelling ? 'passed' : 'inconclusive'
+  return { camera: stage.rig.own.name, verdict, seed, runs: tally.runs, steps: tally.steps, ...findings(search) }
+}
+
+function permitted(text: string, { rig, leftAlone }: Stage): Step[] {
+  const steps = parseSteps(text, rig.own.directory)
+  for (const { id } of steps.flat().flatMap(({ items }) => items)) {
+    const reason = rig.ignored.has(id) ? 'skipped' : leftAlone.get(id)
+    const key = nameOf(id, rig.own.directory)
+    if (reason)
+      throw new ControlError('EINVAL', `The steps name ${key}, which is left alone (${reason}). Allow it first.`)
+  }
+  return steps
+}
+
+type Findings = Pick<CheckReport, 'failures' | 'laws' | 'notes' | 'leftAlone' | 'notRestored'>
+
+function findings({ player, breaches, flukes }: Search): Findings {
+  const { stage, tally } = player
+  const { directory } = stage.rig.own
+  const isBroken = (law: string): boolean => breaches.some((breach) => breach.law === law)
+  const failureOf = ({ law, complaint, story, steps }: Breach): CheckFailure => {
+    const message = printable(complaint).replace(/\.?$/, '.')
+    return { law, sentence: LAWS[law].sentence, message, steps: story, rerun: formatSteps(steps, directory) }
+  }
+  const laws = [...JUDGES].map(([law, { needs }]): LawResult => {
+    const checks = tally.checks.get(law) ?? 0
+    if (isBroken(law)) return { law, status: 'broken', checks }
+    return checks > 0 ? { law, status: 'held', checks } : { law, status: 'not-applied', checks, needs }
+  })
+  const doubts = [...flukes.values()]
+    .filter(({ law }) => !isBroken(law))
+    .map(({ law, complaint }) => `${law} seemed broken, but not when the steps were repeated: ${complaint}.`)
+  const skipped = [...stage.rig.ignored].map((id) => [id, 'skipped'] as const)
+  return {
+    failures: breaches.map(failureOf),
+    laws,
+    notes: [...tally.allNotes(), ...doubts].map(printable),
+    leftAlone: [...stage.leftAlone, ...skipped].map(([id, reason]) => ({ key: nameOf(id, directory), reason })),
+    notRestored: [],
+  }
+}

@@ -1,0 +1,90 @@
+import fc from 'fast-check'
+import { is32Bit } from '../../src/control/descriptor.js'
+import { VALID_PICKS, WILD_PICKS, type Pick } from './pick.js'
+import { has, type State } from './snapshot.js'
+import { MOST_CALLERS } from './step-text.js'
+import { UNKNOWN_ID, isSingle, takesValues, type PlannedCall, type Step, type Verb } from './step.js'
+import type { Structure } from './structure.js'
+
+/** An item whose control is a place in the sequence's focus, so that it stays valid while the focus shrinks. */
+interface Loose {
+  place: number | 'unknown'
+  pick: Pick
+}
+
+/** `rehearse` is a TRY and then the same S. `rewrite` is an S and then one of the values that it left. */
+interface Move {
+  verb: Verb | 'rehearse' | 'rewrite'
+  items: Loose[]
+}
+
+const MOST_MOVES = 6
+const PLACES = 12
+
+const weighted = <T>(...choices: [number, fc.Arbitrary<T>][]): fc.Arbitrary<T> =>
+  fc.oneof({ withCrossShrink: true }, ...choices.map(([weight, arbitrary]) => ({ weight, arbitrary })))
+
+const validPick = weighted<Pick>([2, fc.constant('other')], [2, fc.constantFrom(...VALID_PICKS)], [1, fc.nat(100)])
+const anyPick = weighted<Pick>([3, validPick], [1, fc.constantFrom(...WILD_PICKS)])
+const place = fc.nat(PLACES - 1)
+const anyPlace = weighted<Loose['place']>([29, place], [1, fc.constant('unknown')])
+
+function moves(verbs: fc.Arbitrary<Move['verb']>, item: fc.Arbitrary<Loose>): fc.Arbitrary<Move> {
+  return fc.record({ verb: verbs, items: fc.array(item, { minLength: 1, maxLength: 3 }) })
+}
+
+const loneMove = moves(
+  weighted<Move['verb']>(
+    [3, fc.constant('set')],
+    [2, fc.constant('rehearse')],
+    [6, fc.constantFrom('try', 's_ctrl', 'get', 'g_ctrl', 'rewrite')],
+    [1, fc.constantFrom('defaults', 'subscribe')],
+  ),
+  fc.record({ place: anyPlace, pick: anyPick }),
+)
+const racingMove = moves(fc.constantFrom('set', 'get', 'set', 's_ctrl'), fc.record({ place, pick: validPick }))
+const race = fc.array(racingMove, { minLength: 2, maxLength: MOST_CALLERS })
+
+/**
+ * Sequences of steps on these controls. Each dwells on a few of them and their cluster mates, since faults show
+ * where calls meet on one control, however many the camera has.
+ */
+export function sequences(controls: readonly State[], structure: Structure): fc.Arbitrary<Step[]> {
+  const circles = controls.map((control) => circleOf(control, controls, structure))
+  const focus = fc.array(fc.constantFrom(...circles), { minLength: 1, maxLength: 3 })
+  const step = weighted<Move[]>([5, loneMove.map((move) => [move])], [1, race])
+  const steps = fc.array(step, { minLength: 1, maxLength: MOST_MOVES, size: 'max' })
+  return fc.tuple(steps, focus).map(([steps, focus]) => steps.flatMap((step) => pin(step, focus.flat())))
+}
+
+function circleOf(control: State, controls: readonly State[], { families, clusters }: Structure): State[] {
+  const family = families.map(({ auto, members }) => [auto, ...members]).find((ids) => ids.includes(control.id))
+  const cluster = clusters.get(control.id)
+  const isMate = ({ id }: State): boolean => family?.includes(id) || (!!cluster && clusters.get(id) === cluster)
+  return [control, ...controls.filter((other) => other !== control && isMate(other))]
+}
+
+function pin(step: readonly Move[], focus: readonly State[]): Step[] {
+  const { verb, items } = step[0]!
+  if (verb === 'rehearse') return [[callOf('try', items, focus)], [callOf('set', items, focus)]]
+  if (verb !== 'rewrite') return [step.map((move) => callOf(move.verb as Verb, move.items, focus))]
+  const again = { ...items[0]!, pick: 'current' } as const
+  return [[callOf('set', items.slice(0, 1), focus)], [callOf('set', [again], focus)]]
+}
+
+function callOf(wanted: Verb, loose: readonly Loose[], focus: readonly State[]): PlannedCall {
+  const all = loose.map(({ place, pick }) => {
+    const control = place === 'unknown' ? undefined : focus[place % focus.length]
+    // Any bytes but its own could mean anything to the hardware.
+    return { control, pick: control?.type === 'opaque' ? 'current' : pick }
+  })
+  const first = all[0]!.control
+  // Linux's single calls pass over `disabled`.
+  const canBeSingle = !first || (is32Bit(first) && !has(first, 'disabled'))
+  const verb = isSingle(wanted) && !canBeSingle ? (wanted === 'g_ctrl' ? 'get' : 'set') : wanted
+  const items = all.slice(0, isSingle(verb) ? 1 : undefined).map(({ control, pick }) => {
+    const id = control?.id ?? UNKNOWN_ID
+    return takesValues(verb) ? { id, pick } : { id }
+  })
+  return { verb, items }
+}

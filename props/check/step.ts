@@ -1,0 +1,30 @@
+import type { Pick } from './pick.js'
+
+/** The calls that the check makes. `get`, `try`, `set` and `defaults` are batches, and `subscribe` asks for `initial`. */
+export const VERBS = ['get', 'try', 'set', 'g_ctrl', 's_ctrl', 'defaults', 'subscribe'] as const
+
+export type Verb = (typeof VERBS)[number]
+
+/** A call as it is generated. Its values are settled only when it is made, by the limits of that moment. */
+export interface PlannedCall {
+  verb: Verb
+  items: readonly { id: number; pick?: Pick }[]
+}
+
+/** One call, or several that are made at the same time. */
+export type Step = readonly PlannedCall[]
+
+/** An id in the drivers' part of the user class that is in none of Linux's reserved ranges. */
+export const UNKNOWN_ID = 0x0098fffe
+
+export function takesValues(verb: Verb): boolean {
+  return verb === 'try' || writes(verb)
+}
+
+export function writes(verb: Verb): boolean {
+  return verb === 'set' || verb === 's_ctrl'
+}
+
+export function isSingle(verb: Verb): boolean {
+  return verb === 'g_ctrl' || verb === 's_ctrl'
+}
