@@ -17,6 +17,8 @@ const FIELD = String.raw`(?:min|max|step|default|value|flags|type|dims|elems) ?=
 const STARTS_WITH_FIELD = new RegExp(`^${FIELD}`, 'i')
 const SIGNS_OF_CONTROL = /\b(?:min|max|default|value) ?= ?[-\d']|\b0x[\da-f]{8} +\([a-z]|\((?:int|bool|menu)\) *:/i
 const WORD_CHARACTER = /[\p{L}\p{N}_]/u
+/** Each later line is compared with the prefix, so this bounds the work for one. */
+const LONGEST_PREFIX = 256
 
 /** Takes out what editors and terminals put in: colours, marks without width, and other kinds of space and minus. */
 export function tidy(text: string): string {
@@ -37,7 +39,7 @@ export function findHead(line: string): Head | undefined {
     const endsEarly = match[2] === ':' && isKnown && (id !== undefined || fields === '')
     if (last === '' || !(endsEarly || STARTS_WITH_FIELD.test(fields))) continue
     const [prefix, key] = id === undefined ? [before, last] : splitLastWord(before)
-    return { prefix: prefix.trim(), key, id, typeWord, fields }
+    return { prefix: prefix.trim().slice(0, LONGEST_PREFIX), key, id, typeWord, fields }
   }
   return undefined
 }
@@ -55,6 +57,7 @@ export function looksLikeControl(text: string): boolean {
 
 /** Whether `text` is more of the fields that ended with `previous`, wrapped onto the next line. */
 export function continuesFields(previous: string, text: string): boolean {
+  if (previous !== '' && /^min ?=/i.test(text)) return false
   const isOpen =
     /(?:,|=|=unsupported|payload)$/i.test(previous.slice(-16)) && !/has-payload$/i.test(previous.slice(-16))
   const inLabel = /value=\d+ \([^)]*$/i.test(previous.slice(-64))

@@ -37,8 +37,10 @@ function looksLikeUsb({ own }: Handler): boolean {
   return !own.some(isFromFramework)
 }
 
-function canRule({ descriptor: { type, dims, min, max } }: Slot, { manualValue }: AutoPair): boolean {
-  return AUTO_TYPES.includes(type) && !dims && manualValue >= min && manualValue <= max
+/** A volatile control's value is never stored, so it cannot hold a mode. */
+function canRule(auto: Slot, { manualValue }: AutoPair): boolean {
+  const { type, dims, min, max } = auto.descriptor
+  return !auto.has(FLAG.volatile) && AUTO_TYPES.includes(type) && !dims && manualValue >= min && manualValue <= max
 }
 
 function manualMembers({ table }: Handler, auto: Slot, pair: AutoPair): Slot[] {

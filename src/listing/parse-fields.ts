@@ -50,7 +50,7 @@ function takeField(text: string, fields: Fields, complain: Complain): number {
     return flags[0].length
   }
   // A string or a label may hold anything, and only flags follow it, so it runs to the last closing mark.
-  const string = /^value ?= ?['‘’](.*)['‘’]/is.exec(text)
+  const string = !fields.text.has('value') && /^value ?= ?['‘’](.*)['‘’]/is.exec(text)
   if (string) {
     fields.text.set('value', string[1]!)
     return string[0].length

@@ -32,7 +32,9 @@ export function requestOf(id: number, entry: Entry, report: Report): Request {
     fields.dims = undefined
   }
   const shape = shapeOf(type, new Listed(fields, complain), id, entry)
-  const isHex = canBeArray(type) && /^-?0x/i.test(text.get('max') ?? '')
+  // A bitmask's limits are always in hexadecimal.
+  const telling = type === 'bitmask' ? text.get('value') : canBeArray(type) ? text.get('max') : undefined
+  const isHex = /^-?0x/i.test(telling ?? '')
   return { id, name, ...shape, dims: fields.dims, flags: flagNames(fields.flags | (isHex ? FLAG.hex : 0)) }
 }
 
