@@ -13,6 +13,8 @@ import { readEach, unlessGone } from './read-each.js'
 
 /** Each round settles at least one more link of a chain of controls that depend on each other. */
 const MOST_ROUNDS = 16
+/** Suggesting a key costs a look at every control, so it stops after this many failures. */
+const MOST_SUGGESTIONS = 100
 
 /** What `Controls.apply` does. */
 export async function apply(endpoint: Endpoint, inputs: Inputs): Promise<Outcomes> {
@@ -21,7 +23,8 @@ export async function apply(endpoint: Endpoint, inputs: Inputs): Promise<Outcome
   const goals = new Map<number, Goal>()
   for (const [key, input] of asked) {
     const id = endpoint.directory.find(key)?.id
-    const control = id === undefined ? unknownKey(endpoint.directory, key) : await endpoint.query(id).catch(unlessGone)
+    const control =
+      id === undefined ? unknown(endpoint, key, outcomes.size) : await endpoint.query(id).catch(unlessGone)
     if (control instanceof ControlError) {
       outcomes.set(key, failed(control))
       continue
@@ -42,6 +45,11 @@ export async function apply(endpoint: Endpoint, inputs: Inputs): Promise<Outcome
   }
   for (const goal of ordered) outcomes.set(goal.key, verdictOn(goal, goals, endpoint.directory))
   return Object.fromEntries(asked.map(([key]) => [key, outcomes.get(key)!]))
+}
+
+function unknown({ directory }: Endpoint, key: string, failures: number): ControlError {
+  if (failures < MOST_SUGGESTIONS) return unknownKey(directory, key)
+  return new ControlError('EINVAL', `There is no control ${quote(key)}.`, { key })
 }
 
 /** Writes what has not arrived, again and again, until a round ends as an earlier one did. */
