@@ -2,9 +2,8 @@ import { closeSync, constants, openSync } from 'node:fs'
 import { stat } from 'node:fs/promises'
 import { resolve } from 'node:path'
 import { Controls } from './client/controls.js'
-import { ControlError } from './control/control-error.js'
-import { quote } from './control/text.js'
 import { createDemoCamera } from './demo/demo-camera.js'
+import { checkPath } from './files/check-path.js'
 import { nameOfFile, readBytes } from './files/read-bytes.js'
 import { warningsOf } from './files/warnings.js'
 import { openDevice } from './linux/open-device.js'
@@ -24,12 +23,7 @@ export interface Camera {
 /** Finds what `source` names. Each handle opened on the result reaches the same camera. */
 export async function openSource(source: string, options: OpenOptions = {}): Promise<Camera> {
   const onWarning = warningsOf(options)
-  if (typeof source !== 'string' || source === '' || source.includes('\0')) {
-    throw new ControlError(
-      'EINVAL',
-      `Name a device such as /dev/video0, a listing file, or demo, not ${quote(source)}.`,
-    )
-  }
+  checkPath(source, 'Name a device such as /dev/video0, a listing file, or demo')
   if (source === 'demo') return createDemoCamera()
   if (await isDevice(source)) return { open: async () => new Controls(await openDevice(source, { onWarning })) }
   return createTwin(await readBytes(source), { name: nameOfFile(source), onWarning })

@@ -1,5 +1,6 @@
 import { createReadStream } from 'node:fs'
 import { printable } from '../control/text.js'
+import { checkPath } from './check-path.js'
 import { fileError } from './file-error.js'
 import { checkSize } from './limits.js'
 
@@ -10,6 +11,7 @@ export function nameOfFile(path: string): string {
 
 /** Reads a file, a pipe, or standard input for `-`. It stops with `EFBIG` as soon as there is too much. */
 export async function readBytes(path: string): Promise<Uint8Array> {
+  checkPath(path)
   const name = nameOfFile(path)
   const chunks: Buffer[] = []
   let size = 0

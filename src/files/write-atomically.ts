@@ -1,10 +1,12 @@
 import { randomUUID } from 'node:crypto'
 import { access, constants, open, readlink, realpath, rename, rm, stat, writeFile } from 'node:fs/promises'
 import { dirname, join, resolve } from 'node:path'
+import { checkPath } from './check-path.js'
 import { fileError } from './file-error.js'
 
 /** Replaces a file in one step, so that a failure leaves the old one whole. Links to it, and its mode, stay. */
 export async function writeAtomically(path: string, text: string): Promise<void> {
+  checkPath(path)
   try {
     const old = await stat(path).catch((error: NodeJS.ErrnoException) => {
       if (error.code !== 'ENOENT') throw error

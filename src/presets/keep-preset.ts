@@ -9,7 +9,8 @@ import { strayed } from './strayed.js'
 
 /** What `keepPreset` has seen or done. */
 export type KeepReport =
-  | { type: 'restored'; cause: 'start' | 'return' | 'change'; outcomes: Outcomes<string> }
+  /** A `retry` follows a fault of the bus, as a camera gives that is not yet ready. */
+  | { type: 'restored'; cause: 'start' | 'return' | 'retry' | 'change'; outcomes: Outcomes<string> }
   /** These controls need restoring, which follows after `delay` milliseconds. */
   | { type: 'changed'; keys: string[]; delay: number; isBackingOff: boolean }
   /** The camera is gone or will not open. Told once for each cause. */
@@ -27,6 +28,8 @@ export interface KeepOptions {
 const DELAY = 500
 /** A preset that is left alone for this many delays has ended the quarrel. */
 const CALM = 120
+const RETRIES = 3
+const PASSING_FAULTS: readonly unknown[] = ['EIO', 'EPIPE', 'EPROTO', 'EREMOTEIO', 'ETIMEDOUT', 'EAGAIN']
 
 /**
  * Restores a preset, and again whenever the camera comes back or something else changes it. While the changes keep
@@ -96,6 +99,12 @@ async function hold(
   try {
     let outcomes = await restorePreset(camera, preset)
     onReport({ type: 'restored', cause: first, outcomes })
+    for (let retry = 0; retry < RETRIES && hasPassingFault(outcomes); retry++) {
+      await pause(delay * 2 ** retry, lost.signal)
+      if (lost.signal.aborted) break
+      outcomes = await restorePreset(camera, preset)
+      onReport({ type: 'restored', cause: 'retry', outcomes })
+    }
     for (let wait = 0, restoredAt = performance.now(); ;) {
       if (!isStirred && !lost.signal.aborted) await new Promise<void>((resolve) => (wake = resolve))
       if (lost.signal.aborted) break
@@ -121,6 +130,10 @@ async function hold(
   }
 }
 
+function hasPassingFault(outcomes: Outcomes<string>): boolean {
+  return Object.values(outcomes).some(({ error }) => PASSING_FAULTS.includes(error?.code))
+}
+
 function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
-  return sleep(milliseconds, undefined, { signal }).catch(() => {})
+  return sleep(Math.min(milliseconds, MAX_DELAY), undefined, { signal }).catch(() => {})
 }

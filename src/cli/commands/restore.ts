@@ -7,7 +7,12 @@ import { UsageError, type Command } from '../command.js'
 import { untilStopped } from '../until-stopped.js'
 
 const STATUSES = ['applied', 'adjusted', 'skipped', 'failed'] as const
-const OPENINGS = { start: 'Restored', return: 'The camera is back. Restored', change: 'Restored again' }
+const OPENINGS = {
+  start: 'Restored',
+  return: 'The camera is back. Restored',
+  retry: 'Tried again',
+  change: 'Restored again',
+}
 
 export const command: Command = {
   summary: 'Apply a preset, and print what did not arrive exactly',
