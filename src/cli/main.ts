@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 import { run } from './run.js'
 
-// A reader that has seen enough, such as `head`, is no failure.
+// A reader that has seen enough, such as `head`, is no failure, and hides none that is already known.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') process.stderr.write(`v4l2-controls: cannot write the output: ${error.message}\n`)
-  process.exit(error.code === 'EPIPE' ? 0 : 1)
+  process.exit(error.code === 'EPIPE' ? process.exitCode : 1)
 })
 process.stderr.on('error', () => {})
 

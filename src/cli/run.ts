@@ -20,6 +20,7 @@ const warn = (message: string): void => complain(`warning: ${message}`)
 export async function run([name, ...rest]: readonly string[]): Promise<number> {
   try {
     if (name === '--version' || name === '-V') print(version())
+    else if (name === 'help' && rest[0] !== undefined) return await runCommand(rest[0], ['--help'])
     else if (name === '--help' || name === '-h' || name === 'help') print(await describeCommands())
     else return await runCommand(name, rest)
     return 0
@@ -38,12 +39,16 @@ async function runCommand(name: string | undefined, args: string[]): Promise<num
     print(helpFor(name!, command))
     return 0
   }
-  if (operands.length > 0 && !command.operands)
-    throw new UsageError(`${name} takes no operand, but got ${quote(operands[0])}.`)
+  if (operands.length > 0 && !command.operands) {
+    const advice = command.usesSource ? ' Name a camera with -d.' : ''
+    throw new UsageError(`${name} takes no operand, but got ${quote(operands[0])}.${advice}`)
+  }
+  if (options.device === '') throw new UsageError('-d takes a SOURCE, such as /dev/video0.')
   const source = new Source(String(options.device ?? 'demo'), warn)
   try {
     const camera = { source: source.name, find: () => source.find(), open: () => source.open() }
-    return (await command.run({ options, operands, ...camera, print, warn })) ?? 0
+    // Set now, because a closed pipe may end the process while the camera is closing.
+    return (process.exitCode = (await command.run({ options, operands, ...camera, print, warn })) ?? 0)
   } finally {
     await source.close()
   }
@@ -59,7 +64,11 @@ async function load(name: string | undefined): Promise<Command> {
 
 function parse(command: Command, args: string[]): Pick<Invocation, 'options' | 'operands'> {
   try {
-    const { values, positionals } = parseArgs({ args, options: optionsOf(command), allowPositionals: true })
+    const config = { args, options: optionsOf(command), allowPositionals: true, tokens: true } as const
+    const { values, positionals, tokens } = parseArgs(config)
+    const named = tokens.flatMap((token) => (token.kind === 'option' && token.value !== undefined ? token.name : []))
+    const repeated = named.find((name, i) => named.indexOf(name) < i)
+    if (repeated) throw new UsageError(`--${repeated} is given twice.`)
     return { options: values, operands: positionals }
   } catch (error) {
     throw new UsageError(messageOf(error).split(/(?<=\.)\s/)[0])

@@ -1,8 +1,10 @@
+import { access } from 'node:fs/promises'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { Controls } from '../client/controls.js'
 import { ControlError, codeOf, messageOf } from '../control/control-error.js'
 import { quote } from '../control/text.js'
+import { fileError } from '../files/file-error.js'
 import type { Handler } from '../handler/handler.js'
 import { openSource, type Camera } from '../open-controls.js'
 
@@ -33,6 +35,9 @@ export class Source {
 }
 
 async function importHandler(path: string): Promise<Handler> {
+  await access(path).catch((error: unknown) => {
+    throw fileError('read', path, error)
+  })
   let exported: Partial<Handler> | undefined
   try {
     const module = (await import(pathToFileURL(resolve(path)).href)) as { default?: Partial<Handler> }

@@ -1,26 +1,15 @@
-import { spawn, spawnSync } from 'node:child_process'
-import { once } from 'node:events'
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
-import { createInterface } from 'node:readline'
-import { text } from 'node:stream/consumers'
+import { spawnSync } from 'node:child_process'
 import { pathToFileURL } from 'node:url'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
+import { driver, start } from '../cli/cli.js'
+import { folderWith } from '../support/folder.js'
 import { CLI, ROOT } from '../support/needs.js'
 
 const ENTRY = JSON.stringify(pathToFileURL(`${ROOT}dist/src/index.js`).href)
 
-async function start(...args: string[]) {
-  const child = spawn(process.execPath, [CLI, 'panel', '--port', '0', ...args])
-  onTestFinished(() => void child.kill())
-  const ended = Promise.all([once(child, 'exit').then(([status]) => status), text(child.stderr)])
-  const [url] = (await once(createInterface(child.stdout), 'line')) as [string]
-  return { child, url, ended }
-}
-
 test('panel prints its URL, serves the built page, and ends quietly when interrupted', async () => {
-  const { child, url, ended } = await start('--token')
+  const { child, nextLine, ended } = start('panel --port 0 --token')
+  const url = await nextLine()
   expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/[\da-f]{32}\/$/)
   expect(await (await fetch(url)).text()).toContain('main.js')
   expect((await fetch(`${url}main.js`)).headers.get('content-type')).toContain('javascript')
@@ -29,15 +18,9 @@ test('panel prints its URL, serves the built page, and ends quietly when interru
 })
 
 test('panel fails when its camera goes', async () => {
-  const folder = mkdtempSync(join(tmpdir(), 'panel-'))
-  onTestFinished(() => rmSync(folder, { recursive: true }))
-  const driver = `import { CID, Handler } from ${ENTRY}
-    const camera = new Handler('webcam')
-    camera.add(CID.GAIN, { max: 9 })
-    process.stdin.on('data', () => camera.close())
-    export default camera`
-  writeFileSync(join(folder, 'driver.mjs'), driver)
-  const { child, ended } = await start('-d', join(folder, 'driver.mjs'))
+  const cwd = folderWith({ 'cam.mjs': driver(`process.stdin.on('data', () => camera.close())`) })
+  const { child, nextLine, ended } = start('panel --port 0 -d cam.mjs', { cwd })
+  await nextLine()
   child.stdin.write('\n')
   expect(await ended).toEqual([1, 'v4l2-controls: webcam was closed. (ENODEV)\n'])
 })

@@ -1,9 +1,10 @@
 import { once } from 'node:events'
 import { lastValueFrom } from 'rxjs'
-import { ControlError, codeOf } from '../../control/control-error.js'
+import { codeOf } from '../../control/control-error.js'
 import { quote } from '../../control/text.js'
 import { servePanel } from '../../panel/index.js'
 import { UsageError, type Command } from '../command.js'
+import { failOnClose } from '../fail-on-close.js'
 import { untilStopped } from '../until-stopped.js'
 
 /** The same each time, so that an open page finds the panel again after a restart. */
@@ -31,9 +32,7 @@ export const command: Command = {
       warn(`port ${DEFAULT_PORT} is in use, so the panel takes a free one.`)
       return servePanel(controls, where)
     })
-    const lost = lastValueFrom(controls.changes(), { defaultValue: undefined }).then(() => {
-      throw new ControlError('ENODEV', `${controls.endpoint.name} was closed.`)
-    })
+    const lost = lastValueFrom(controls.changes().pipe(failOnClose(controls)))
     try {
       await untilStopped((signal) => {
         print(panel.url)

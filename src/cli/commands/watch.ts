@@ -6,6 +6,7 @@ import { quote } from '../../control/text.js'
 import { jsonText } from '../../files/json-text.js'
 import { flagWord } from '../../listing/spelling.js'
 import { UsageError, type Command } from '../command.js'
+import { failOnClose } from '../fail-on-close.js'
 import { untilStopped } from '../until-stopped.js'
 import { showValue } from '../value-text.js'
 
@@ -29,6 +30,7 @@ export const command: Command = {
     const keys = operands.length > 0 ? operands.flatMap((operand) => operand.split(',')) : undefined
     await untilStopped((signal) => {
       const lines = camera.changes({ keys, initial: Boolean(options.initial) }).pipe(
+        failOnClose(camera),
         take(Number(options.count ?? Infinity)),
         takeUntil(fromEvent(signal, 'abort')),
         tap((event) => print(options.json ? jsonText(event) : describe(event, controls.get(event.id)))),

@@ -1,0 +1,112 @@
+import { readFileSync, readdirSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { UNPRINTABLE } from '../files/fuzz.js'
+import { folderWith } from '../support/folder.js'
+import { ROOT } from '../support/needs.js'
+import { driver, run, start, success } from './cli.js'
+
+const COMMANDS = readdirSync(`${ROOT}src/cli/commands`).map((file) => file.replace('.ts', ''))
+
+test('--version is the package’s, and --help names every command', async () => {
+  const { version } = JSON.parse(readFileSync(`${ROOT}package.json`, 'utf8'))
+  expect(await run('--version')).toEqual(success(`${version}\n`))
+  const { stdout } = await run('--help')
+  expect([...stdout.matchAll(/^ {2}(\w+) /gm)].map(([, name]) => name)).toEqual(COMMANDS)
+})
+
+test.each(COMMANDS)('%s has --help with an example', async (name) => {
+  const help = new RegExp(`^Usage: v4l2-controls ${name} [^]*Example:\n {2}.*v4l2-controls ${name}\\b`)
+  expect(await run(`${name} --help`)).toEqual(success(expect.stringMatching(help)))
+})
+
+test('help COMMAND is that command’s help', async () => {
+  expect(await run('help set')).toEqual(await run('set -h'))
+})
+
+test.each([
+  ['', /Give a command first/],
+  ['lsit', /Did you mean 'list'/],
+  ['-d demo list', /Give a command first/],
+  ['list --jsno', /Unknown option '--jsno'/],
+  ['list -d', /argument missing/],
+  ['list cam.txt', /takes no operand.*-d/],
+  ['list --device=', /-d takes a SOURCE/],
+  ['list -d a.txt -d b.txt', /--device is given twice/],
+  ['get', /Name a control/],
+  ['set gain', /'gain' is not KEY=VALUE/],
+  ['watch --count 0', /--count takes/],
+  ['save', /Name one file/],
+  ['restore a b', /Name one preset/],
+  ['restore -d - -', /both the preset and the listing/],
+])('%j is a wrong call', async (args, reason) => {
+  const { status, stdout, stderr } = await run(args)
+  expect([status, stdout, stderr]).toEqual([2, '', expect.stringMatching(reason)])
+  expect(stderr).toMatch(/^v4l2-controls: .*\nv4l2-controls: see .*--help\n$/)
+})
+
+test.each([
+  ['get gian', /Did you mean 'gain'/],
+  ['watch gian', /Did you mean 'gain'/],
+  ['set contrast=1.5', /takes a whole number/],
+  ['set pixel_rate=1', /read-only.*EACCES/],
+  ['list -d missing.txt', /Cannot read missing\.txt: there is no such file/],
+  ['list -d notes.txt', /no controls in notes\.txt/],
+  ['list -d missing.js', /Cannot read missing\.js: there is no such file/],
+  ['list -d broken.mjs', /Cannot load 'broken\.mjs'/],
+  ['list -d empty.mjs', /must be a Handler/],
+  ['list -d wrong.mjs', /gain needs a max/],
+  ['restore notes.txt', /notes\.txt is not a preset/],
+  ['save missing/desk.json', /Cannot write missing\/desk\.json/],
+])('%j fails in one line, without a stack trace', async (args, reason) => {
+  const cwd = folderWith({
+    'notes.txt': 'Hi',
+    'broken.mjs': '(',
+    'empty.mjs': '',
+    'wrong.mjs': driver('camera.add(CID.GAIN)'),
+  })
+  const { status, stdout, stderr } = await run(args, { cwd })
+  expect([status, stdout, stderr]).toEqual([1, '', expect.stringMatching(reason)])
+  expect(stderr).toMatch(/^v4l2-controls: .*\n$/)
+})
+
+test.each(['list', 'watch --initial', '--help'])('%s ends quietly on a closed pipe', async (args) => {
+  const { child, ended } = start(args)
+  child.stdout.destroy()
+  expect(await ended).toEqual([0, ''])
+})
+
+test('a closed pipe does not hide that a restore failed', async () => {
+  const slowToClose = driver(`const handle = camera.open()
+    camera.open = () => Object.assign(handle, { close: () => new Promise(setImmediate) })`)
+  const { child, ended } = start('restore -d slow.mjs -', { cwd: folderWith({ 'slow.mjs': slowToClose }) })
+  child.stdout.destroy()
+  child.stdin.end('{ "version": 1, "controls": { "nothing": 1 } }')
+  expect(await ended).toEqual([1, ''])
+})
+
+test('long output is whole, and a driver’s timer does not keep the command running', async () => {
+  const add = `for (let i = 0; i < 5000; i++) camera.add({ id: 0x982000 + i, name: 'K' + i, type: 'boolean' })`
+  const cwd = folderWith({ 'many.mjs': driver(`${add}; setInterval(() => {}, 1000)`) })
+  expect(JSON.parse((await run('list --json -d many.mjs', { cwd })).stdout)).toHaveLength(5000)
+})
+
+test.each([
+  'list',
+  'list --json',
+  'get text mode',
+  'set mode=x',
+  'set text=a',
+  'watch --initial --count 2',
+  'save -',
+  'restore p.json',
+])('%s sends no escape code from a camera or a file to the terminal', async (args) => {
+  const cwd = folderWith({
+    'p.json': '{ "version": 1, "controls": { "\\u001b[2J": 1, "mode": "\\u009b" } }',
+    'odd.mjs': driver(`const odd = '\\x1b[2J\\x9b\\u202e'
+        camera.add({ id: 0x981f00, name: 'Text\\x07', type: 'string', max: 20, initial: odd, ops: { set() { throw new Error(odd) } } })
+        camera.add({ id: 0x981f01, name: 'Mode', type: 'menu', menu: [odd] })`),
+  })
+  const { stdout, stderr } = await run(`${args} -d odd.mjs`, { cwd })
+  expect(stdout + stderr).toMatch(/\[2J/)
+  expect(stdout + stderr).not.toMatch(UNPRINTABLE)
+})
