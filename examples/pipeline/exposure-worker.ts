@@ -3,7 +3,7 @@ import { workerData } from 'node:worker_threads'
 import { FrameScheduler } from 'v4l2-controls'
 import { connect, type Ticket } from 'v4l2-controls/threads'
 import { chooseControls } from './choose-controls.js'
-import { GAMMA, doseOf, valuesFor } from './light.js'
+import { GAMMA, delayOf, doseOf, valuesFor } from './light.js'
 import { say, sayRefusal, serveFrames } from './serve-frames.js'
 
 const TARGET = 140
@@ -21,7 +21,7 @@ if (light.length === 0) {
 await camera.apply(Object.fromEntries(exposureModes.map(({ key, type }) => [key, type === 'boolean' ? false : 1])))
 say(`took over at ${light.map(({ key }) => `${key} ${Number(camera.peek(key))}`).join(', ')}`)
 
-const delays = Object.fromEntries(light.map(({ key }) => [key, key.includes('gain') ? 1 : 2]))
+const delays = Object.fromEntries(light.map(({ key }) => [key, delayOf(key)]))
 const frames = await FrameScheduler.create(camera, { delays })
 let isCorrecting = false
 let wasOnTarget = false

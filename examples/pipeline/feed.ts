@@ -1,6 +1,6 @@
-import { createDemoCamera, openControls, type Controls } from 'v4l2-controls'
+import { createDemoCamera, openControls, type Controls, type Values } from 'v4l2-controls'
 import { chooseControls } from './choose-controls.js'
-import { GAMMA, doseOf } from './light.js'
+import { GAMMA, delayOf, doseOf } from './light.js'
 
 export interface Frame {
   sequence: number
@@ -34,19 +34,21 @@ async function demoFeed(): Promise<Feed> {
   }
 }
 
-/** This package handles controls and no video, so brightness is worked out from the settings of two frames ago. */
+/** This package handles controls and no video, so brightness is worked out from the settings, as they would lag. */
 async function estimatedFeed(source: string): Promise<Feed> {
   const camera = await openControls(source)
   const { light } = await chooseControls(camera)
   const full = doseOf(light, Object.fromEntries(light.map(({ key, max }) => [key, max])))
-  const doses: number[] = []
+  const keys = light.map(({ key }) => key)
+  const history: Values[] = []
   return {
     camera,
     description: `using the controls of ${source}; no video is read, so brightness is estimated from them`,
     async nextFrame() {
-      doses.push(light.length > 0 ? doseOf(light, await camera.get(light.map(({ key }) => key))) : full)
-      const dose = doses.at(-2) ?? doses[0]!
-      return { sequence: doses.length - 1, luma: Math.round(255 * (dose / full) ** (1 / GAMMA)) }
+      history.push(await camera.get(keys))
+      const inForce = keys.map((key) => [key, (history.at(-delayOf(key)) ?? history[0]!)[key]!] as const)
+      const dose = doseOf(light, Object.fromEntries(inForce))
+      return { sequence: history.length - 1, luma: Math.round(255 * (dose / full) ** (1 / GAMMA)) }
     },
   }
 }

@@ -3,6 +3,9 @@ import type { Descriptor, Values } from 'v4l2-controls'
 
 export const GAMMA = 2.2
 
+/** In frames, as on most sensors. */
+export const delayOf = (key: string): number => (key.includes('gain') ? 1 : 2)
+
 /** A control whose range reaches 0 is counted from 1, so that it can be a factor. */
 const offsetOf = ({ min }: Descriptor): number => Math.max(0, 1 - Number(min))
 

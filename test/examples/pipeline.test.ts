@@ -2,7 +2,8 @@ import { spawnSync } from 'node:child_process'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { expect, onTestFinished, test } from 'vitest'
-import { ROOT } from '../support/needs.js'
+import { KERNEL_TIMEOUT } from '../support/kernel.js'
+import { ROOT, SHARED, needKernel } from '../support/needs.js'
 
 const MAIN = `${ROOT}dist/examples/pipeline/main.js`
 const pipeline = (...args) => spawnSync(process.execPath, [MAIN, ...args], { encoding: 'utf8' })
@@ -15,6 +16,19 @@ test('on demo it steers to the target twice, changes the balance, meets EBUSY an
   expect(stdout).toMatch(/event +red_balance = \d+\n/)
   expect(stdout).toMatch(/colour +EBUSY: video_bitrate/)
 })
+
+test(
+  "on the kernel's vivid it reaches the target, and puts the settings back",
+  { timeout: KERNEL_TIMEOUT },
+  (context) => {
+    needKernel(context)
+    const script = 'v4l2-ctl -c hue=5; "$0" "$1" /dev/video0 && v4l2-ctl -C gain_automatic,hue'
+    const args = ['timeout', '600', 'sh', '-c', script, process.execPath, MAIN]
+    const { stdout } = spawnSync(`${SHARED}kernel/run`, args, { encoding: 'utf8' })
+    expect(stdout).toMatch(/event +gain_automatic = 0[^]*moved hue from 5 to 18[^]*gain_automatic: 1\s+hue: 5/)
+    expect(stdout.match(/on target/g)).toHaveLength(1)
+  },
+)
 
 test('a camera with none of the controls is no failure', () => {
   const folder = mkdtempSync(`${tmpdir()}/pipeline-`)
