@@ -24,6 +24,7 @@ const MEASURES: [title: string, module: string, name: string, unit: string][] = 
   ['memory for each control, with a subscriber', 'one-thread', 'memoryPerControl', 'bytes'],
   ['heap growth over 10 million writes', 'one-thread', 'heapGrowth', 'bytes'],
   ['processor time while idle', 'two-threads', 'idle', 'ms each second'],
+  ['EDEADLK for a cycle across two threads, at the slowest', 'cycle', 'refusal', 'ms'],
 ]
 
 const round3 = (figure: number): string => Number(figure.toPrecision(3)).toLocaleString('en')
