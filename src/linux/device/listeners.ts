@@ -126,7 +126,10 @@ export class Listeners {
   }
 }
 
-/** Listeners share one subscription, which has feedback, so a handle's own writes are told apart here. */
+/**
+ * Listeners share one subscription, which has feedback, so a handle's own writes are told apart here. A value that
+ * comes with a new range is never an echo, because the range may be what moved it.
+ */
 function isEcho({ id, changes, value }: ControlEvent, written: Written): boolean {
   if (!written.has(id) || changes.join() !== 'value') return false
   const own = written.get(id)

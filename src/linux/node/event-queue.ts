@@ -1,10 +1,11 @@
 import type { Socket } from 'node:net'
 import { Subscription } from 'rxjs'
 import type { Endpoint, SubscribeOptions } from '../../client/endpoint.js'
-import { codeOf, toControlError } from '../../control/control-error.js'
+import { toControlError } from '../../control/control-error.js'
 import type { Descriptor } from '../../control/descriptor.js'
 import { mergeEvents, type ControlEvent } from '../../control/event.js'
 import type { Caller } from './caller.js'
+import { isLost } from './is-lost.js'
 
 const RING = Buffer.of(1)
 
@@ -100,10 +101,6 @@ export class EventQueue {
 
   /** A subscription also ends when only the control's owner has closed, and then the rest of the camera goes on. */
   async #hangUpIfLost(): Promise<void> {
-    try {
-      await this.endpoint.getBatch([])
-    } catch (error) {
-      if (codeOf(error) === 'ENODEV') this.bell.destroy()
-    }
+    if (await isLost(this.endpoint)) this.bell.destroy()
   }
 }

@@ -1,7 +1,9 @@
 import { join } from 'node:path'
+import { ControlError } from '../../control/control-error.js'
 import type { Camera } from '../../open-controls.js'
 import { DEFAULT_NODE, type ExecOptions, type ExecResult } from './exec-options.js'
 import { installNode } from './install-node.js'
+import { isLost } from './is-lost.js'
 import { withPrivateFolder } from './private-folder.js'
 import { runProgram } from './run-program.js'
 import { NodeServer } from './server.js'
@@ -11,7 +13,9 @@ export async function runWithNode(camera: Camera, command: string[], options: Ex
   const { as: path = DEFAULT_NODE, onLog = () => {} } = options
   // A camera that cannot be opened fails here, with its message, rather than in the program as a bare errno.
   const { endpoint } = await camera.open()
+  const isGone = await isLost(endpoint)
   await endpoint.close()
+  if (isGone) throw new ControlError('ENODEV', `${endpoint.name} is closed or gone, so no program can use it.`)
 
   return withPrivateFolder(async (folder) => {
     const env = await installNode({ path, name: endpoint.name, folder }, options.env ?? process.env)

@@ -7,6 +7,7 @@ import { CAMERA_IOCTLS } from './camera-ioctls.js'
 import { CONTROL_IOCTLS } from './control-ioctls.js'
 import { EVENT_IOCTLS } from './event-ioctls.js'
 import { Handle } from './handle.js'
+import { isLost } from './is-lost.js'
 import { REQUESTS } from './layouts.js'
 import { CALL_KIND, type Call } from './protocol.js'
 
@@ -57,8 +58,11 @@ export class NodeServer {
 
   async #open({ handle: number }: Call, caller: Caller): Promise<void> {
     const { endpoint } = await this.camera.open()
+    if ((await isLost(endpoint)) || caller.socket.destroyed) {
+      await endpoint.close()
+      throw cameraGone()
+    }
     const bell = caller.release()
-    if (bell.destroyed) return endpoint.close()
     this.#handles.set(number, new Handle(endpoint, bell, this.#handles))
     // `end` comes sooner than `close`, and before any call that the program makes next.
     for (const event of ['end', 'close']) bell.on(event, () => void this.#closeHandle(number))
@@ -66,7 +70,7 @@ export class NodeServer {
 
   async #ioctl({ handle: number, request, argument }: Call, caller: Caller): Promise<void | 'wait'> {
     const handle = this.#handles.get(number)
-    if (!handle) throw new ControlError('ENODEV', 'The camera has gone.')
+    if (!handle) throw cameraGone()
     const answer = ANSWERS.get(request)
     if (!answer) throw new ControlError('ENOTTY', 'A virtual node has no such ioctl.')
     return answer({ handle, endpoint: handle.endpoint, caller, argument, log: this.log })
@@ -79,4 +83,8 @@ export class NodeServer {
     handle?.events.unsubscribe()
     await handle?.endpoint.close().catch(() => {})
   }
+}
+
+function cameraGone(): ControlError {
+  return new ControlError('ENODEV', 'The camera has gone.')
 }

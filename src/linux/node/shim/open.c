@@ -3,6 +3,7 @@
 
 #include <dirent.h>
 #include <stdarg.h>
+#include <sys/uio.h>
 
 // `arguments` are for the hidden function, and may use `path`, `flags` and `mode`.
 #define OPEN(name, directory, arguments)              \
@@ -68,4 +69,12 @@ WRAP(ssize_t, __read_chk, int fd, void *bytes, size_t size, size_t room) {
 
 WRAP(ssize_t, write, int fd, const void *bytes, size_t size) {
   return node_of(fd) ? fail(EINVAL) : NEXT(write)(fd, bytes, size);
+}
+
+WRAP(ssize_t, readv, int fd, const struct iovec *parts, int count) {
+  return node_of(fd) ? fail(EINVAL) : NEXT(readv)(fd, parts, count);
+}
+
+WRAP(ssize_t, writev, int fd, const struct iovec *parts, int count) {
+  return node_of(fd) ? fail(EINVAL) : NEXT(writev)(fd, parts, count);
 }

@@ -1,0 +1,108 @@
+import { chmodSync, readdirSync, statSync, truncateSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { describe, expect, test } from 'vitest'
+import { DRIVER, NODE, OURS, needNode, scratch, start } from './programs.js'
+
+const LISTING = 'gain 0x00980913 (int) : min=0 max=100 step=1 default=0 value=42\n'
+const exec = (args: string[], env = {}) => start(['exec', ...args], env).ended
+const getGain = (node = NODE) => ['v4l2-ctl', '-d', node, '-C', 'gain']
+
+describe('the source', () => {
+  test('can be a listing file, or standard input', async (context) => {
+    needNode(context, 'v4l2-ctl')
+    const file = join(scratch(), 'camera.txt')
+    writeFileSync(file, LISTING)
+    expect(await exec(['-d', file, '--', ...getGain()])).toMatchObject({ status: 0, stdout: 'gain: 42\n' })
+    const { child, ended } = start(['exec', '-d', '-', '--as', '/dev/video7', '--', ...getGain('7')])
+    child.stdin.end(LISTING)
+    expect(await ended).toMatchObject({ status: 0, stdout: 'gain: 42\n' })
+  })
+
+  test('can be a module, whose ops run, and which children share', async (context) => {
+    needNode(context, 'v4l2-ctl')
+    const script = `v4l2-ctl -d 99 -c gain=7; ${getGain().join(' ')}; v4l2-ctl -d 99 -c gain_automatic=1; ${getGain().join(' ')}`
+    expect(await exec(['-d', DRIVER, '--', 'sh', '-c', script])).toMatchObject({ stdout: 'gain: 7\ngain: 99\n' })
+  })
+
+  test('can be a device, here a node that stays in reach', async (context) => {
+    needNode(context, 'v4l2-ctl')
+    const script = `v4l2-ctl -d 5 -c gain=9; ${getGain().join(' ')}; "$@" devices`
+    const inner = [...OURS, 'exec', '-d', NODE, '--as', '/dev/video5', '--', 'sh', '-c', script, 'sh', ...OURS]
+    const { stdout } = await exec(['-d', DRIVER, '--', ...inner])
+    expect(stdout).toMatch(/^gain: 9\nPATH +KIND +NAME/)
+    expect(stdout).toMatch(/^\/dev\/video5 +camera +Test Camera +v4l2-controls .*\n\/dev\/video99 +camera/m)
+  })
+})
+
+describe('the end of the program', () => {
+  test.for([
+    ['exit 0', 0, null],
+    ['exit 42', 42, null],
+    ['kill -TERM $$', null, 'SIGTERM'],
+    ['kill -KILL $$', null, 'SIGKILL'],
+    ['kill -USR1 $$', 138, null],
+  ] as const)('by "%s" passes through, and leaves nothing', async ([script, status, signal], context) => {
+    needNode(context)
+    const TMPDIR = scratch()
+    expect(await exec(['--', 'sh', '-c', script], { TMPDIR })).toEqual({ status, signal, stdout: '', stderr: '' })
+    expect(readdirSync(TMPDIR)).toEqual([])
+  })
+
+  test.for(['HUP', 'INT', 'QUIT', 'TERM', 'USR1', 'USR2'])('is its own choice on SIG%s', async (name, context) => {
+    needNode(context)
+    // The camera is still there for its last words.
+    const script = `trap 'true <${NODE} && exit 7' ${name}; echo up; while :; do sleep 0.05; done`
+    const { child, printed, ended } = start(['exec', '--', 'sh', '-c', script])
+    await printed
+    child.kill(`SIG${name}` as any)
+    expect(await ended).toMatchObject({ status: 7, stderr: '' })
+  })
+})
+
+describe('the shim', () => {
+  const SEES_NODE = ['--', 'test', '-c', NODE]
+
+  test('is built once, and again if it is damaged', async (context) => {
+    needNode(context)
+    const XDG_CACHE_HOME = scratch()
+    const cache = join(XDG_CACHE_HOME, 'v4l2-controls')
+    const racers = await Promise.all([1, 2].map(() => exec(SEES_NODE, { XDG_CACHE_HOME })))
+    expect([racers.map(({ status }) => status), readdirSync(cache).length]).toEqual([[0, 0], 1])
+    expect(statSync(cache).mode & 0o777).toBe(0o700)
+    expect(await exec(SEES_NODE, { XDG_CACHE_HOME, CC: 'false' })).toMatchObject({ status: 0 })
+    truncateSync(join(cache, readdirSync(cache)[0]), 100)
+    expect(await exec(SEES_NODE, { XDG_CACHE_HOME })).toMatchObject({ status: 0, stderr: '' })
+  })
+
+  test('is not kept where others can write', async (context) => {
+    needNode(context)
+    const XDG_CACHE_HOME = scratch()
+    chmodSync(XDG_CACHE_HOME, 0o777)
+    expect(await exec(SEES_NODE, { XDG_CACHE_HOME })).toMatchObject({ status: 0, stderr: '' })
+    expect(readdirSync(join(XDG_CACHE_HOME, 'v4l2-controls'))).toEqual([])
+  })
+
+  test('works from a cache and a TMPDIR that LD_PRELOAD cannot name', async (context) => {
+    needNode(context)
+    const folder = join(scratch(), 'a b:c')
+    expect(await exec(SEES_NODE, { XDG_CACHE_HOME: folder, TMPDIR: folder })).toMatchObject({ status: 0, stderr: '' })
+  })
+
+  test.for([{ PATH: '/nowhere', CC: '' }, { CC: 'false' }])('says what to install, with %j', async (env, context) => {
+    needNode(context)
+    const TMPDIR = scratch()
+    const { status, stderr } = await exec(SEES_NODE, { XDG_CACHE_HOME: scratch(), TMPDIR, ...env })
+    expect([status, readdirSync(TMPDIR)]).toEqual([1, []])
+    expect(stderr).toMatch(/^v4l2-controls: .*apt install gcc libc6-dev.*\n$/)
+  })
+})
+
+test.for([
+  [[], 2, /Give the program/],
+  [['--as', 'video0', '--', 'true'], 2, /absolute/],
+  [['--', 'no-such-program'], 1, /was not found/],
+  [['-d', '/dev/null', '--', 'true'], 1, /not a V4L2 device/],
+] as const)('exec %j exits with %d', async ([args, status, message], context) => {
+  needNode(context)
+  expect(await exec([...args])).toMatchObject({ status, stderr: expect.stringMatching(message) })
+})
