@@ -1,5 +1,6 @@
-import { execFileSync } from 'node:child_process'
+import { execFile } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
+import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
 import { installNode } from '../../src/linux/node/install-node.js'
 import { scenarioOf, traces } from '../support/traces.js'
@@ -10,12 +11,12 @@ const PROGRAM = fileURLToPath(new URL('replay-through-node.js', import.meta.url)
 test("the kernel's traces hold for a handler that is opened as a device", { timeout: 600_000 }, async (context) => {
   needNode(context)
   // In that one the writer is also told its own value, which has merged with the new range.
-  const spec = traces.spec.filter(({ name }) => name !== 'range-grows-within-a-batch')
-  const chosen = [...spec, ...traces.differences, ...traces.random.slice(0, 12)]
+  const differences = traces.differences.filter(({ name }) => name !== 'range-grows-within-a-batch')
+  const chosen = [...traces.spec, ...differences, ...traces.random.slice(0, 12)]
   // A device asks again after a read that gives EIO, which would run the op again.
   const wanted = JSON.parse(JSON.stringify(chosen).replaceAll('"EIO"', '"ETIMEDOUT"'))
   const env = await installNode({ path: NODE, name: 'traces', folder: scratch() }, process.env)
-  const input = JSON.stringify(wanted.map(scenarioOf))
-  const output = execFileSync(process.execPath, [PROGRAM], { env, input, maxBuffer: 2 ** 28, timeout: 590_000 })
-  expect(JSON.parse(String(output))).toEqual(wanted)
+  const playing = promisify(execFile)(process.execPath, [PROGRAM], { env, maxBuffer: 2 ** 28, signal: context.signal })
+  playing.child.stdin!.end(JSON.stringify(wanted.map(scenarioOf)))
+  expect(JSON.parse((await playing).stdout)).toEqual(wanted)
 })
