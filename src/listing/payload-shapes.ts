@@ -25,7 +25,13 @@ export function stringShape(listed: Listed): Shape {
   const value = unescapeString(text.get('value') ?? '').split('\0', 1)[0]!
   const length = BigInt(Buffer.byteLength(value))
   const longest = BigInt(MAX_VALUE_BYTES)
-  const min = listed.within('min', listed.number('min', 0n), 0n, longest)
+  const listedMin = listed.number('min', 0n)
+  const min = listed.repair(
+    'min',
+    listedMin,
+    listedMin < 0n || listedMin > longest ? 0n : listedMin,
+    'which is impossible',
+  )
   const max = listed.within('max', listed.number('max', length), min, longest)
   const step = listed.step(listed.number('step', 1n), longest)
   const fits = round({ min, max, step }, length) === length

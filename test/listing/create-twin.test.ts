@@ -114,6 +114,7 @@ test.each([
   ['(bitmask): max=0x3 default=0x0 value=0x7', /bits that max lacks/, { value: 3 }],
   ['(menu) : min=0 max=3 default=0 value=3\n1: A\n3: B', /default=0, which is not on offer/, { default: 3 }],
   ["(str) : min=2 max=4 step=1 value='too long'", /cannot hold/, { value: '  ' }],
+  ["(str) : min=2147483648 max=4 step=1 value='ok'", /min=2147483648/, { min: 0, max: 4, value: 'ok' }],
   ['(area) : value=0x0', /WIDTHxHEIGHT/, { value: { width: 1, height: 1 } }],
   ['(hologram) : value=1', /unknown type/, { type: 'opaque' }],
   ['(bool) : default=0 value=1 flags=shiny, slider', /unknown flag 'shiny'/, { flags: ['slider'] }],
