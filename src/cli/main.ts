@@ -11,4 +11,5 @@ process.stderr.on('error', () => {})
 const status = await run(process.argv.slice(2))
 
 // A driver module may have timers of its own, so exit outright, once all output has gone.
-process.stdout.write('', () => process.stderr.write('', () => process.exit(status)))
+// A write that has failed tells its callback first, and the listener above only on the next tick.
+process.stdout.write('', () => process.stderr.write('', () => setImmediate(() => process.exit(status))))

@@ -1,8 +1,9 @@
-import { readFileSync, readdirSync } from 'node:fs'
+import { spawnSync } from 'node:child_process'
+import { existsSync, readFileSync, readdirSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { UNPRINTABLE } from '../files/fuzz.js'
 import { folderWith } from '../support/folder.js'
-import { ROOT } from '../support/needs.js'
+import { CLI, ROOT, need } from '../support/needs.js'
 import { driver, run, start, success } from './cli.js'
 
 const COMMANDS = readdirSync(`${ROOT}src/cli/commands`).map((file) => file.replace('.ts', ''))
@@ -82,6 +83,22 @@ test('a closed pipe does not hide that a restore failed', async () => {
   child.stdout.destroy()
   child.stdin.end('{ "version": 1, "controls": { "nothing": 1 } }')
   expect(await ended).toEqual([1, ''])
+})
+
+test.for(['list', 'save -'])('%s fails if its output cannot be written', (args, context) => {
+  need(context, '/dev/full', existsSync('/dev/full'))
+  const command = ['-c', '"$@" > /dev/full', 'sh', process.execPath, CLI, ...args.split(' ')]
+  const { status, stderr } = spawnSync('sh', command, { encoding: 'utf8' })
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/^v4l2-controls: cannot write the output: ENOSPC.*\n$/)])
+})
+
+test('docs/command-line.md has every command and option', async () => {
+  const page = readFileSync(`${ROOT}docs/command-line.md`, 'utf8')
+  for (const name of COMMANDS) {
+    const { command } = await import(`../../src/cli/commands/${name}.ts`)
+    expect(page).toContain(`| \`${name}`)
+    for (const option of Object.keys(command.options ?? {})) expect(page).toContain(`\`--${option}`)
+  }
 })
 
 test('long output is whole, and a driver’s timer does not keep the command running', async () => {
