@@ -1,7 +1,9 @@
 import type { Controls } from '../../src/client/controls.js'
 import { ControlError, messageOf } from '../../src/control/control-error.js'
-import { quote } from '../../src/control/text.js'
+import { printable, quote } from '../../src/control/text.js'
 import { HandlerEndpoint } from '../../src/handler/handler-endpoint.js'
+import { changeOf } from './compare.js'
+import { forCallers } from './impatient.js'
 import { leftAlone } from './left-alone.js'
 import { allowedBy, settingsOf, skippedIds, type CheckOptions } from './options.js'
 import { Player } from './player.js'
@@ -9,7 +11,7 @@ import { PutBack } from './put-back.js'
 import type { CheckReport } from './report.js'
 import { Rig } from './rig.js'
 import { runCheck } from './run-check.js'
-import { showValue } from './show.js'
+import { has } from './snapshot.js'
 import { structureOf } from './structure.js'
 import { Tally } from './tally.js'
 
@@ -22,7 +24,7 @@ export interface CameraCheckOptions extends CheckOptions {
 /**
  * Checks the laws that can be seen from outside, by playing random sequences of calls on any camera, and puts the
  * camera back as it was, however the check ends. Broken laws are in the report: it rejects only for bad options or
- * a camera that is lost. The handles stay open.
+ * a camera that is lost or never answers. The handles stay open.
  */
 export async function checkCamera(camera: Controls, options: CameraCheckOptions = {}): Promise<CheckReport> {
   checkHandle('checkCamera', camera)
@@ -34,15 +36,17 @@ export async function checkCamera(camera: Controls, options: CameraCheckOptions 
   try {
     const start = await rig.look()
     const untouched = leftAlone(start, allowed)
-    const putBack = new PutBack(rig.own, start, rig.ignored, (id) => !untouched.has(id))
+    const putBack = new PutBack(rig, start, (id) => !untouched.has(id))
     const structure = structureOf(start, endpoint instanceof HandlerEndpoint ? endpoint.handler : undefined)
-    const stage = { start, structure, leftAlone: untouched, rig, reset: putBack.run.bind(putBack) }
+    const stage = { start, structure, leftAlone: untouched, mayGlance: true, rig, reset: putBack.run.bind(putBack) }
     const player = new Player(stage, new Tally(), settings.latency, settings.signal)
     const report = await runCheck(player, settings).catch(async (error: unknown) => {
       await restore(putBack, player)
       throw error
     })
     return { ...report, notRestored: await restore(putBack, player) }
+  } catch (error) {
+    throw forCallers(error)
   } finally {
     rig.unsubscribe()
   }
@@ -52,12 +56,12 @@ export async function checkCamera(camera: Controls, options: CameraCheckOptions 
 async function restore(putBack: PutBack, { trail, restless }: Player): Promise<string[]> {
   try {
     const now = await putBack.run(trail)
-    const strays = putBack.strays(now).filter(({ id }) => !restless.has(id))
-    return strays.map(
-      ({ id, key, value }) => `${key} was ${showValue(value)}, and is ${showValue(now.get(id)?.value)}.`,
+    const changes = [...putBack.start.values()].map((old) =>
+      changeOf(old, now.get(old.id), !has(old, 'volatile', 'readOnly') && !restless.has(old.id)),
     )
+    return changes.filter((change) => change !== undefined).map((change) => `${printable(change)}.`)
   } catch (error) {
-    return [messageOf(error)]
+    return [printable(messageOf(error))]
   }
 }
 

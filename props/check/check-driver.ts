@@ -6,6 +6,7 @@ import { Cluster } from '../../src/handler/cluster.js'
 import { Handler } from '../../src/handler/handler.js'
 import { LAWS } from '../law-names.js'
 import { formatReport } from './format-report.js'
+import { forCallers } from './impatient.js'
 import { leftAlone } from './left-alone.js'
 import { allowedBy, settingsOf, skippedIds, type CheckOptions, type Settings } from './options.js'
 import { Player } from './player.js'
@@ -49,6 +50,7 @@ export async function checkDriver(
       start,
       structure: structureOf(start, handler),
       leftAlone: leftAlone(start, allowedBy(settings, handler.table)),
+      mayGlance: false,
       get rig() {
         return drivers.rig
       },
@@ -58,6 +60,8 @@ export async function checkDriver(
     const report = withVolatileOps(await runCheck(player, settings), handler, start)
     if (report.verdict !== 'passed') throw new CheckError(report)
     return report
+  } catch (error) {
+    throw forCallers(error)
   } finally {
     drivers.discard()
   }

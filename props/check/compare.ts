@@ -3,7 +3,7 @@ import { fit } from '../../src/control/fit.js'
 import type { Value } from '../../src/control/types.js'
 import { canBeArray, isTypedArray, sameValue } from '../../src/control/values.js'
 import { showRange, showValue } from './show.js'
-import { isSteady, type Snapshot } from './snapshot.js'
+import { isSteady, type Snapshot, type State } from './snapshot.js'
 
 /** The numbers in a value of a numeric control, and none for any other. */
 export function numbersIn({ type }: Descriptor, value: Value): (number | bigint)[] {
@@ -37,13 +37,24 @@ export function fitted(control: Descriptor, value: Value): Value | undefined {
 export function firstChange(before: Snapshot, after: Snapshot): string | undefined {
   for (const old of before.values()) {
     const now = after.get(old.id)
-    if (!now) return `${old.key} disappeared`
-    if (isSteady(old) && isSteady(now) && !sameValue(old.value, now.value)) {
-      return `${old.key} went from ${showValue(old.value)} to ${showValue(now.value)}`
-    }
-    if (old.flags.join() !== now.flags.join()) {
-      return `the flags of ${old.key} went from [${old.flags.join(', ')}] to [${now.flags.join(', ')}]`
-    }
-    if (!sameLimits(old, now)) return `the range of ${old.key} went from ${showRange(old)} to ${showRange(now)}`
+    const change = changeOf(old, now, isSteady(old) && isSteady(now))
+    if (change) return change
   }
+}
+
+/** How one control has changed, in words. */
+export function changeOf(old: State, now: State | undefined, valueCounts: boolean): string | undefined {
+  const { key } = old
+  if (!now) return `${key} disappeared`
+  if (valueCounts && !sameReading(old.value, now.value)) {
+    return `${key} went from ${showValue(old.value)} to ${showValue(now.value)}`
+  }
+  if (old.flags.join() !== now.flags.join()) {
+    return `the flags of ${key} went from [${old.flags.join(', ')}] to [${now.flags.join(', ')}]`
+  }
+  return sameLimits(old, now) ? undefined : `the range of ${key} went from ${showRange(old)} to ${showRange(now)}`
+}
+
+export function sameReading(a: Value | undefined, b: Value | undefined): boolean {
+  return a === undefined || b === undefined ? a === b : sameValue(a, b)
 }

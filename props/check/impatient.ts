@@ -1,5 +1,9 @@
 import type { Endpoint } from '../../src/client/endpoint.js'
 import { ControlError } from '../../src/control/control-error.js'
+import { MAX_DELAY } from '../../src/control/options.js'
+
+/** A listing is many queries, so it may take longer than one call. */
+const CONTROLS_PER_TIMEOUT = 10
 
 /** A call that did not settle. Its code is that of a lost camera, so that nothing goes on to wait for more calls. */
 export class Hang extends ControlError {
@@ -8,8 +12,13 @@ export class Hang extends ControlError {
   }
 }
 
+/** For callers, a hang is a timeout. */
+export function forCallers(error: unknown): unknown {
+  return error instanceof Hang ? new ControlError('ETIMEDOUT', error.message) : error
+}
+
 /** Rejects with a `Hang` if the task takes longer than `timeout` milliseconds. */
-export async function within<T>(timeout: number, what: string, task: () => T | PromiseLike<T>): Promise<T> {
+async function within<T>(timeout: number, what: string, task: () => T | PromiseLike<T>): Promise<T> {
   let timer: NodeJS.Timeout | undefined
   const late = new Promise<never>((_, reject) => {
     // If this thread was what stalled, an answer may be waiting: it gets its turn first.
@@ -26,10 +35,12 @@ export async function within<T>(timeout: number, what: string, task: () => T | P
 export function impatient(endpoint: Endpoint, timeout: number): Endpoint {
   const timed = <T>(what: string, task: () => Promise<T>): Promise<T> =>
     within(timeout, `${what} on ${endpoint.name}`, task)
+  const size = [...endpoint.directory.values()].length
+  const listTimeout = Math.min(MAX_DELAY, timeout * Math.max(1, Math.floor(size / CONTROLS_PER_TIMEOUT)))
   return {
     name: endpoint.name,
     directory: endpoint.directory,
-    list: () => timed('Listing the controls', () => endpoint.list()),
+    list: () => within(listTimeout, `Listing the controls of ${endpoint.name}`, () => endpoint.list()),
     query: (id, next) => timed('QUERY_EXT_CTRL', () => endpoint.query(id, next)),
     queryMenu: (id, index) => timed('QUERYMENU', () => endpoint.queryMenu(id, index)),
     getControl: (id) => timed('G_CTRL', () => endpoint.getControl(id)),

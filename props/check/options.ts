@@ -19,7 +19,7 @@ export interface CheckProgress {
 export interface CheckOptions {
   /** Decides the sequences: a whole number from 0 to 2^31 - 1. Random unless given. */
   seed?: number | undefined
-  /** How many sequences to play. Five for each control unless given, and at least 200. */
+  /** How many sequences to play. Five for each control unless given, and at least 100. */
   runs?: number | undefined
   /** Plays just these steps, as a failure's `rerun` gives them. */
   steps?: string | undefined

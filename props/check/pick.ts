@@ -14,6 +14,7 @@ const LONGEST_STRING = 4096n
 
 /** The value that a pick stands for. It always has the control's type, but need not be within its limits. */
 export function valueOf(pick: Pick, control: Descriptor, current: Value = defaultValue(control)): Value {
+  // To the hardware, other bytes in a structure could mean anything.
   if (pick === 'current' || control.type === 'opaque') return current
   if (pick === 'default') return defaultValue(control)
   switch (control.type) {

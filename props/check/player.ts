@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { sameValue } from '../../src/control/values.js'
 import type { LawName } from '../law-names.js'
 import { makeCall, settleValues, type Call, type Outcome } from './call.js'
+import { firstChange } from './compare.js'
 import { Hang } from './impatient.js'
 import { JUDGES } from './laws/index.js'
 import type { Lab, Moment } from './laws/law.js'
@@ -84,6 +85,17 @@ export class Player implements Lab {
     }
   }
 
+  /**
+   * Whether the steps are seen to be sound at a fraction of the cost of `play`, on a camera that is slow to list.
+   * @param isAudited Ends with a full listing, which shows any change of flags or ranges that no event told of.
+   */
+  async passesAtAGlance(steps: readonly Step[], laws: ReadonlySet<LawName>, isAudited: boolean): Promise<boolean> {
+    if (!this.stage.mayGlance || !this.trustsEvents || !this.rig.canGlance) return false
+    this.rig.isGlancing = true
+    const breach = await this.play(steps, laws).finally(() => (this.rig.isGlancing = false))
+    return !breach && !(isAudited && firstChange(this.trail.at(-1)!, await this.rig.look()))
+  }
+
   probe(call: Call): Promise<Outcome> {
     this.#hasProbed = true
     return makeCall(this.rig.own, call)
@@ -119,7 +131,7 @@ export class Player implements Lab {
     const calls = await rig.call(planned)
     const hasWritten = calls.some(({ verb }) => writes(verb))
     if (hasWritten && pause > 0) await sleep(pause)
-    const after = await rig.look()
+    const after = await rig.look(calls.flatMap(({ verb, items }) => (writes(verb) ? items.map(({ id }) => id) : [])))
     this.trail.push(after)
     if (hasWritten) await this.#awaitEvents(before, after)
     else this.#spotMovement(before, after)

@@ -1,18 +1,18 @@
 import { apply } from '../../src/client/apply.js'
-import type { Endpoint } from '../../src/client/endpoint.js'
+import { unlessGone } from '../../src/client/read-each.js'
 import { autoPairOf } from '../../src/control/auto-pairs.js'
+import { is32Bit } from '../../src/control/descriptor.js'
 import { sameValue } from '../../src/control/values.js'
-import { has, takeSnapshot, type Snapshot, type State } from './snapshot.js'
+import type { Rig } from './rig.js'
+import { has, type Snapshot, type State } from './snapshot.js'
 
 const MOST_ROUNDS = 3
 
 /** Brings a camera back to the state that it was found in. */
 export class PutBack {
   constructor(
-    readonly endpoint: Endpoint,
+    readonly rig: Rig,
     readonly start: Snapshot,
-    /** Neither read nor written. */
-    readonly ignored: ReadonlySet<number>,
     readonly mayWrite: (id: number) => boolean,
   ) {}
 
@@ -21,10 +21,13 @@ export class PutBack {
    * mode that is not known to rule it, this goes back through the `trail` of states that led here.
    */
   async run(trail: readonly Snapshot[]): Promise<Snapshot> {
-    let now = await this.#reach(this.start, await takeSnapshot(this.endpoint, this.ignored))
+    let now = await this.#reach(this.start, await this.rig.look())
     if (this.strays(now).length === 0) return now
     for (const earlier of [...trail.toReversed(), this.start]) now = await this.#reach(earlier, now)
-    return now
+    // A faulty camera may still take the other kind of write.
+    const singles = this.strays(now).filter(is32Bit)
+    for (const { id, value } of singles) await this.rig.own.setControl(id, Number(value)).catch(unlessGone)
+    return singles.length > 0 ? this.rig.look(singles.map(({ id }) => id)) : now
   }
 
   /** The settings that are not as they were, each in its wanted state. */
@@ -45,8 +48,8 @@ export class PutBack {
       // With its auto control named too, `apply` can write a value that is refused in auto mode.
       const rulers = strays.flatMap(({ id }) => wanted.get(autoPairOf(id, (auto) => wanted.has(auto))?.auto ?? 0) ?? [])
       const goals = [...strays, ...rulers].filter(({ id, value }) => value !== undefined && this.mayWrite(id))
-      await apply(this.endpoint, Object.fromEntries(goals.map(({ id, value }) => [id, value!])))
-      now = await takeSnapshot(this.endpoint, this.ignored)
+      await apply(this.rig.own, Object.fromEntries(goals.map(({ id, value }) => [id, value!])))
+      now = await this.rig.look(goals.map(({ id }) => id))
     }
     return now
   }

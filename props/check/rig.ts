@@ -1,12 +1,14 @@
 import { setImmediate as nextTick } from 'node:timers/promises'
 import type { Controls } from '../../src/client/controls.js'
 import type { Endpoint } from '../../src/client/endpoint.js'
+import type { Descriptor } from '../../src/control/descriptor.js'
 import { makeCall, type Call, type Outcome } from './call.js'
 import { impatient } from './impatient.js'
 import { Listener } from './listener.js'
 import { takeSnapshot, type Snapshot } from './snapshot.js'
 
 const MOST_LOOKS = 4
+const MANY_QUERIES = 100
 
 /** The handles on one camera, and the subscriptions that the check keeps on them. */
 export class Rig {
@@ -16,6 +18,8 @@ export class Rig {
   readonly audience = new Map<Listener, string>()
   /** On the writing handle, without feedback: it must hear only of side effects. */
   readonly writer: Listener
+  isGlancing = false
+  #controls: Descriptor[] = []
 
   constructor(
     own: Controls,
@@ -32,19 +36,25 @@ export class Rig {
 
   /** Makes the calls at the same time, taking turns between the handles. */
   call(calls: readonly Call[]): Promise<Outcome[]> {
-    return Promise.all(calls.map((call, i) => makeCall(this.handleFor(i), call)))
+    return Promise.all(calls.map((call, i) => makeCall((i % 2 === 1 && this.other) || this.own, call)))
   }
 
-  handleFor(caller: number): Endpoint {
-    return caller % 2 === 1 && this.other ? this.other : this.own
+  /** Whether listing the controls takes so many ioctls that it is worth avoiding, and events make that possible. */
+  get canGlance(): boolean {
+    const queries = this.#controls.reduce((sum, { menu = {} }) => sum + 1 + Object.keys(menu).length, 0)
+    return queries > MANY_QUERIES && !this.writer.isDeaf
   }
 
-  /** The camera's state, read again if it changed meanwhile, as when a driver has posted work for later. */
-  async look(): Promise<Snapshot> {
+  /**
+   * The camera's state, read again if it changed meanwhile, as when a driver has posted work for later.
+   * A glance reads every value, but queries only the controls in `written` and those that events point to.
+   */
+  async look(written: readonly number[] = []): Promise<Snapshot> {
     for (let looks = 1; ; looks++) {
       await nextTick()
       const heard = this.writer.events.length
-      const snapshot = await takeSnapshot(this.own, this.ignored)
+      this.#controls = await (this.isGlancing ? this.#requery(written) : this.#list())
+      const snapshot = await takeSnapshot(this.own, this.#controls)
       if (this.writer.events.length === heard || looks === MOST_LOOKS) return snapshot
     }
   }
@@ -56,5 +66,17 @@ export class Rig {
   /** The handles stay open. */
   unsubscribe(): void {
     for (const listener of [...this.audience.keys(), this.writer]) listener.close()
+  }
+
+  async #list(): Promise<Descriptor[]> {
+    return (await this.own.list()).filter(({ id, type }) => type !== 'class' && !this.ignored.has(id))
+  }
+
+  #requery(written: readonly number[]): Promise<Descriptor[]> {
+    const told = this.writer.events.filter(({ changes }) => changes.join() !== 'value').map(({ id }) => id)
+    const ids = new Set([...written, ...told])
+    return Promise.all(
+      this.#controls.map(async (old) => (ids.has(old.id) ? this.own.query(old.id).catch(() => old) : old)),
+    )
   }
 }

@@ -1,6 +1,7 @@
 import { ControlError } from '../../src/control/control-error.js'
 import { printable } from '../../src/control/text.js'
 import { LAWS } from '../law-names.js'
+import { Hang } from './impatient.js'
 import { JUDGES } from './laws/index.js'
 import type { Settings } from './options.js'
 import type { Breach, Player } from './player.js'
@@ -10,8 +11,9 @@ import { sequences } from './sequences.js'
 import type { Stage } from './stage.js'
 import { formatSteps, nameOf, parseSteps } from './step-text.js'
 import type { Step } from './step.js'
+import { tours } from './tour.js'
 
-const FEWEST_RUNS = 200
+const FEWEST_RUNS = 100
 const RUNS_PER_CONTROL = 5
 
 /** Plays what the settings ask for. It leaves the camera as the last sequence did. */
@@ -21,7 +23,7 @@ export async function runCheck(player: Player, settings: Settings): Promise<Chec
   const controls = [...stage.start.values()].filter(({ id }) => !stage.leftAlone.has(id))
   const runs = settings.runs ?? Math.max(FEWEST_RUNS, RUNS_PER_CONTROL * controls.length)
   const search: Search = new Search(player, () =>
-    onProgress?.({ run: tally.runs, runs, broken: search.breaches.map(({ law }) => law) }),
+    onProgress?.({ run: tally.runs, runs, broken: [...search.breaches.keys()] }),
   )
   let isStopped = false
   try {
@@ -30,15 +32,22 @@ export async function runCheck(player: Player, settings: Settings): Promise<Chec
       tally.runs++
     } else {
       await search.playOnly([])
+      await search.tour(someOf(tours(controls), Math.floor(runs / 2), seed))
       if (controls.length > 0) await search.explore(sequences(controls, stage.structure), seed, runs)
     }
   } catch (error) {
-    if (!signal?.aborted || error !== signal.reason) throw error
-    isStopped = true
+    isStopped = Boolean(signal?.aborted) && error === signal?.reason
+    if (error instanceof Hang) search.giveUp(error)
+    else if (!isStopped) throw error
   }
   const isTelling = tally.writes > 0 || settings.steps !== undefined
-  const verdict = search.breaches.length > 0 ? 'failed' : isStopped ? 'stopped' : isTelling ? 'passed' : 'inconclusive'
+  const verdict = search.breaches.size > 0 ? 'failed' : isStopped ? 'stopped' : isTelling ? 'passed' : 'inconclusive'
   return { camera: stage.rig.own.name, verdict, seed, runs: tally.runs, steps: tally.steps, ...findings(search) }
+}
+
+/** At most `count` of the items, from a place that the seed decides. */
+function someOf<T>(items: readonly T[], count: number, seed: number): T[] {
+  return items.slice(0, count).map((_, i) => items[(seed + i) % items.length]!)
 }
 
 function permitted(text: string, { rig, leftAlone }: Stage): Step[] {
@@ -57,22 +66,21 @@ type Findings = Pick<CheckReport, 'failures' | 'laws' | 'notes' | 'leftAlone' | 
 function findings({ player, breaches, flukes }: Search): Findings {
   const { stage, tally } = player
   const { directory } = stage.rig.own
-  const isBroken = (law: string): boolean => breaches.some((breach) => breach.law === law)
   const failureOf = ({ law, complaint, story, steps }: Breach): CheckFailure => {
     const message = printable(complaint).replace(/\.?$/, '.')
     return { law, sentence: LAWS[law].sentence, message, steps: story, rerun: formatSteps(steps, directory) }
   }
   const laws = [...JUDGES].map(([law, { needs }]): LawResult => {
     const checks = tally.checks.get(law) ?? 0
-    if (isBroken(law)) return { law, status: 'broken', checks }
+    if (breaches.has(law)) return { law, status: 'broken', checks }
     return checks > 0 ? { law, status: 'held', checks } : { law, status: 'not-applied', checks, needs }
   })
   const doubts = [...flukes.values()]
-    .filter(({ law }) => !isBroken(law))
+    .filter(({ law }) => !breaches.has(law))
     .map(({ law, complaint }) => `${law} seemed broken, but not when the steps were repeated: ${complaint}.`)
   const skipped = [...stage.rig.ignored].map((id) => [id, 'skipped'] as const)
   return {
-    failures: breaches.map(failureOf),
+    failures: [...breaches.values()].map(failureOf),
     laws,
     notes: [...tally.allNotes(), ...doubts].map(printable),
     leftAlone: [...stage.leftAlone, ...skipped].map(([id, reason]) => ({ key: nameOf(id, directory), reason })),

@@ -1,8 +1,8 @@
 import fc from 'fast-check'
 import type { LawName } from '../law-names.js'
-import { Hang } from './impatient.js'
 import { JUDGES } from './laws/index.js'
 import type { Breach, Player } from './player.js'
+import { simpler } from './simpler.js'
 import type { Step } from './step.js'
 
 const REPEATS = 3
@@ -11,10 +11,10 @@ const PAUSE = 0.1
 
 /** Looks for the shortest sequence that breaks each law. A law that is broken is set aside, and hides no other. */
 export class Search {
-  readonly breaches: Breach[] = []
-  /** Breaches that did not come again, by law. */
+  /** The shortest so far, also while it is being shrunk. */
+  readonly breaches = new Map<LawName, Breach>()
+  /** Breaches that did not come again. */
   readonly flukes = new Map<LawName, Breach>()
-  readonly #open = new Set(JUDGES.keys())
 
   constructor(
     readonly player: Player,
@@ -23,34 +23,45 @@ export class Search {
 
   /** After a hang, each further one would cost the whole timeout. */
   get isOver(): boolean {
-    return !this.#open.has('every-call-settles')
+    return this.breaches.has('every-call-settles')
+  }
+
+  /** Ends the search at a hang between sequences. Most likely a hang within one has left the camera stuck. */
+  giveUp({ message }: Error): void {
+    const law = 'every-call-settles'
+    const complaint = `while going back to the start: ${message}`
+    if (!this.isOver) this.breaches.set(law, { law, complaint, steps: [], story: [] })
   }
 
   /** Plays one sequence, for every law that it breaks. */
-  async playOnly(steps: readonly Step[]): Promise<void> {
+  async playOnly(steps: readonly Step[], { shrink = false } = {}): Promise<void> {
     while (!this.isOver) {
-      const breach = await this.#find(steps)
-      if (!breach) return
-      this.#record(breach)
+      const law = await this.#find(steps)
+      if (!law) return
+      if (shrink) await this.#trim(law)
     }
   }
 
+  async tour(sequences: readonly Step[][]): Promise<void> {
+    for (const steps of sequences) {
+      if (this.isOver) return
+      const isSound = await this.player.passesAtAGlance(steps, this.#openLaws(), true)
+      if (!isSound) await this.playOnly(steps, { shrink: true })
+      this.#countRun()
+    }
+  }
+
+  /** Plays random sequences until there have been `runs` in all. */
   async explore(sequences: fc.Arbitrary<Step[]>, seed: number, runs: number): Promise<void> {
     const { tally } = this.player
     for (let round = 0; tally.runs < runs && !this.isOver; round++) {
-      let shortest: Breach | undefined
+      let law: LawName | undefined
       let fatal: { error: unknown } | undefined
       const holds = async (steps: Step[]): Promise<boolean> => {
-        if (shortest) {
-          const breach = await this.player.play(steps, new Set([shortest.law]))
-          if (breach?.law !== shortest.law) return true
-          if (breach.steps.length <= shortest.steps.length) shortest = breach
-          return false
-        }
-        shortest = await this.#find(steps)
-        tally.runs++
-        this.onRun()
-        return !shortest
+        if (law) return !(await this.#breaksAgain(law, steps))
+        if (!(await this.player.passesAtAGlance(steps, this.#openLaws(), false))) law = await this.#find(steps)
+        if (!law) this.#countRun()
+        return !law
       }
       const property = fc.asyncProperty(sequences, (steps) =>
         holds(steps).catch((error: unknown) => {
@@ -58,47 +69,62 @@ export class Search {
           throw new fc.PreconditionFailure(true)
         }),
       )
-      // Every parameter that matters is given, since the user's tests may have configured fast-check globally.
-      await fc.check(property, { seed: seed + round, numRuns: runs - tally.runs, unbiased: true, endOnFailure: false })
-      try {
-        if (fatal) throw fatal.error
-        while (shortest) {
-          const shorter = await this.#dropOne(shortest)
-          if (!shorter) break
-          shortest = shorter
-        }
-      } catch (error) {
-        // A camera that a hang has left stuck cannot be put back for more tries.
-        if (!(error instanceof Hang && shortest?.law === 'every-call-settles')) throw error
-      } finally {
-        if (shortest) this.#record(shortest)
-      }
+      await withoutGlobalSettings(() =>
+        fc.check(property, { seed: seed + round, numRuns: runs - tally.runs, unbiased: true }),
+      )
+      if (fatal) throw fatal.error
+      if (!law) return
+      await this.#trim(law)
+      this.#countRun()
     }
   }
 
   /** A breach counts only if it comes again, at a slower pace: another program may be using the camera. */
-  async #find(steps: readonly Step[]): Promise<Breach | undefined> {
-    const { player } = this
-    const breach = await player.play(steps, this.#open)
-    if (!breach || breach.law === 'every-call-settles') return breach
-    for (let i = 0; i < REPEATS; i++) {
-      const again = await player.play(breach.steps, new Set([breach.law]), player.latency * PAUSE)
-      if (again) return again
+  async #find(steps: readonly Step[]): Promise<LawName | undefined> {
+    const { player, breaches } = this
+    const first = await player.play(steps, this.#openLaws())
+    if (!first) return undefined
+    let breach = first.law === 'every-call-settles' ? first : undefined
+    for (let i = 0; i < REPEATS && !breach; i++) {
+      breach = await player.play(first.steps, new Set([first.law]), player.latency * PAUSE)
     }
-    this.flukes.set(breach.law, breach)
+    if (breach) breaches.set(breach.law, breach)
+    else this.flukes.set(first.law, first)
+    return breach?.law
   }
 
-  /** fast-check shrinks moves, and some of those are two steps. */
-  async #dropOne({ law, steps }: Breach): Promise<Breach | undefined> {
-    for (let i = 0; i < steps.length - 1; i++) {
-      const breach = await this.player.play(steps.toSpliced(i, 1), new Set([law]))
-      if (breach?.law === law) return breach
-    }
+  async #breaksAgain(law: LawName, steps: readonly Step[]): Promise<boolean> {
+    const breach = await this.player.play(steps, new Set([law]))
+    if (breach?.law !== law) return false
+    if (breach.steps.length <= this.breaches.get(law)!.steps.length) this.breaches.set(law, breach)
+    return true
   }
 
-  #record(breach: Breach): void {
-    this.breaches.push(breach)
-    this.#open.delete(breach.law)
-    if (breach.law === 'events-replay-to-state') this.player.trustsEvents = false
+  /** Shrinks a breach until nothing can be left out, which fast-check does not promise. */
+  async #trim(law: LawName): Promise<void> {
+    for (const steps of simpler(this.breaches.get(law)!.steps)) {
+      if (await this.#breaksAgain(law, steps)) return this.#trim(law)
+    }
+    if (law === 'events-replay-to-state') this.player.trustsEvents = false
+  }
+
+  #openLaws(): Set<LawName> {
+    return new Set([...JUDGES.keys()].filter((law) => !this.breaches.has(law)))
+  }
+
+  #countRun(): void {
+    this.player.tally.runs++
+    this.onRun()
+  }
+}
+
+/** The user's own tests may have configured fast-check. It reads those settings as a check starts. */
+function withoutGlobalSettings<T>(start: () => T): T {
+  const settings = fc.readConfigureGlobal()
+  fc.resetConfigureGlobal()
+  try {
+    return start()
+  } finally {
+    fc.configureGlobal(settings)
   }
 }

@@ -1,9 +1,8 @@
 import fc from 'fast-check'
-import { is32Bit } from '../../src/control/descriptor.js'
 import { VALID_PICKS, WILD_PICKS, type Pick } from './pick.js'
-import { has, type State } from './snapshot.js'
+import type { State } from './snapshot.js'
 import { MOST_CALLERS } from './step-text.js'
-import { UNKNOWN_ID, isSingle, takesValues, type PlannedCall, type Step, type Verb } from './step.js'
+import { callOn, type PlannedCall, type Step, type Verb } from './step.js'
 import type { Structure } from './structure.js'
 
 /** An item whose control is a place in the sequence's focus, so that it stays valid while the focus shrinks. */
@@ -19,14 +18,13 @@ interface Move {
 }
 
 const MOST_MOVES = 6
-const PLACES = 12
 
 const weighted = <T>(...choices: [number, fc.Arbitrary<T>][]): fc.Arbitrary<T> =>
   fc.oneof({ withCrossShrink: true }, ...choices.map(([weight, arbitrary]) => ({ weight, arbitrary })))
 
 const validPick = weighted<Pick>([2, fc.constant('other')], [2, fc.constantFrom(...VALID_PICKS)], [1, fc.nat(100)])
 const anyPick = weighted<Pick>([3, validPick], [1, fc.constantFrom(...WILD_PICKS)])
-const place = fc.nat(PLACES - 1)
+const place = weighted([1, fc.constant(0)], [1, fc.nat(11)])
 const anyPlace = weighted<Loose['place']>([29, place], [1, fc.constant('unknown')])
 
 function moves(verbs: fc.Arbitrary<Move['verb']>, item: fc.Arbitrary<Loose>): fc.Arbitrary<Move> {
@@ -51,10 +49,10 @@ const race = fc.array(racingMove, { minLength: 2, maxLength: MOST_CALLERS })
  */
 export function sequences(controls: readonly State[], structure: Structure): fc.Arbitrary<Step[]> {
   const circles = controls.map((control) => circleOf(control, controls, structure))
-  const focus = fc.array(fc.constantFrom(...circles), { minLength: 1, maxLength: 3 })
-  const step = weighted<Move[]>([5, loneMove.map((move) => [move])], [1, race])
+  const focus = fc.array(fc.constantFrom(...circles), { minLength: 1, maxLength: 4 })
+  const step = weighted<Move[]>([4, loneMove.map((move) => [move])], [1, race])
   const steps = fc.array(step, { minLength: 1, maxLength: MOST_MOVES, size: 'max' })
-  return fc.tuple(steps, focus).map(([steps, focus]) => steps.flatMap((step) => pin(step, focus.flat())))
+  return fc.tuple(steps, focus).map(([steps, focus]) => steps.flatMap((step) => pin(step, [...new Set(focus.flat())])))
 }
 
 function circleOf(control: State, controls: readonly State[], { families, clusters }: Structure): State[] {
@@ -72,19 +70,12 @@ function pin(step: readonly Move[], focus: readonly State[]): Step[] {
   return [[callOf('set', items.slice(0, 1), focus)], [callOf('set', [again], focus)]]
 }
 
-function callOf(wanted: Verb, loose: readonly Loose[], focus: readonly State[]): PlannedCall {
-  const all = loose.map(({ place, pick }) => {
-    const control = place === 'unknown' ? undefined : focus[place % focus.length]
-    // Any bytes but its own could mean anything to the hardware.
-    return { control, pick: control?.type === 'opaque' ? 'current' : pick }
-  })
-  const first = all[0]!.control
-  // Linux's single calls pass over `disabled`.
-  const canBeSingle = !first || (is32Bit(first) && !has(first, 'disabled'))
-  const verb = isSingle(wanted) && !canBeSingle ? (wanted === 'g_ctrl' ? 'get' : 'set') : wanted
-  const items = all.slice(0, isSingle(verb) ? 1 : undefined).map(({ control, pick }) => {
-    const id = control?.id ?? UNKNOWN_ID
-    return takesValues(verb) ? { id, pick } : { id }
-  })
-  return { verb, items }
+/** Each place counts on from the one before, so that a batch seldom names a control twice. */
+function callOf(verb: Verb, loose: readonly Loose[], focus: readonly State[]): PlannedCall {
+  let at = -1
+  const controlAt = (place: number): State | undefined => focus[(at += place + 1) % focus.length]
+  return callOn(
+    verb,
+    loose.map(({ place, pick }) => ({ control: place === 'unknown' ? undefined : controlAt(place), pick })),
+  )
 }

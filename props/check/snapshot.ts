@@ -12,8 +12,8 @@ export interface State extends Descriptor {
 /** A camera's controls at one moment, by id, without class controls. */
 export type Snapshot = ReadonlyMap<number, State>
 
-export async function takeSnapshot(endpoint: Endpoint, ignored: ReadonlySet<number>): Promise<Snapshot> {
-  const controls = (await endpoint.list()).filter(({ id, type }) => type !== 'class' && !ignored.has(id))
+/** Reads the values of these controls. */
+export async function takeSnapshot(endpoint: Endpoint, controls: readonly Descriptor[]): Promise<Snapshot> {
   const readings = await readEach(endpoint, controls)
   return new Map(
     controls.map((control) => {

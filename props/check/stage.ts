@@ -9,6 +9,8 @@ export interface Stage {
   readonly structure: Structure
   /** Why each control may not be named in a call. */
   readonly leftAlone: ReadonlyMap<number, string>
+  /** Whether the rig outlasts a reset, and may so go by what it has listed before. */
+  readonly mayGlance: boolean
   /** Good until the next `reset`. */
   readonly rig: Rig
   /** Returns to the start, from the last of the states in `trail`, and resolves to the state reached. */

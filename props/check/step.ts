@@ -1,4 +1,6 @@
+import { is32Bit } from '../../src/control/descriptor.js'
 import type { Pick } from './pick.js'
+import { has, type State } from './snapshot.js'
 
 /** The calls that the check makes. `get`, `try`, `set` and `defaults` are batches, and `subscribe` asks for `initial`. */
 export const VERBS = ['get', 'try', 'set', 'g_ctrl', 's_ctrl', 'defaults', 'subscribe'] as const
@@ -27,4 +29,17 @@ export function writes(verb: Verb): boolean {
 
 export function isSingle(verb: Verb): boolean {
   return verb === 'g_ctrl' || verb === 's_ctrl'
+}
+
+/** A call on these controls, or on an unknown one. Where a single call cannot carry the control, it is a batch. */
+export function callOn(wanted: Verb, all: readonly { control: State | undefined; pick: Pick }[]): PlannedCall {
+  const first = all[0]!.control
+  // Linux's single calls pass over `disabled`.
+  const canBeSingle = !first || (is32Bit(first) && !has(first, 'disabled'))
+  const verb = isSingle(wanted) && !canBeSingle ? (wanted === 'g_ctrl' ? 'get' : 'set') : wanted
+  const items = all.slice(0, isSingle(verb) ? 1 : undefined).map(({ control, pick }) => {
+    const id = control?.id ?? UNKNOWN_ID
+    return takesValues(verb) ? { id, pick } : { id }
+  })
+  return { verb, items }
 }

@@ -31,8 +31,10 @@ export function showFlags(control: { flags: readonly Flag[] }): string {
 
 function mistakeAbout(old: State, now: State, event: ControlEvent | undefined): string | undefined {
   const { key } = now
-  const flags = showFlags(event?.changes.includes('flags') ? event : old)
-  if (flags !== showFlags(now)) return `${key} has the flags ${showFlags(now)}, but by the events it has ${flags}`
+  const flagged = event?.changes.includes('flags') ? event : old
+  if (CHANGING_FLAGS.some((flag) => flagged.flags.includes(flag) !== now.flags.includes(flag))) {
+    return `${key} has the flags ${showFlags(now)}, but by the events it has ${showFlags(flagged)}`
+  }
   const limits = event?.changes.includes('range') ? event : old
   if (!sameLimits(limits, now)) {
     return `${key} has the range ${showRange(now)}, but by the events it has ${showRange(limits)}`

@@ -1,6 +1,5 @@
-import type { Value } from '../../../src/control/types.js'
-import { sameValue } from '../../../src/control/values.js'
 import type { Outcome } from '../call.js'
+import { sameReading } from '../compare.js'
 import { showValue } from '../show.js'
 import { has, type Snapshot } from '../snapshot.js'
 import { writes } from '../step.js'
@@ -15,21 +14,12 @@ export const linearizable: Law = {
     if (calls.length < 2 || !calls.some(({ verb }) => writes(verb)) || !mustBeAtomic(calls, lab.structure)) return
     // A fault on a bus need not come again.
     if (calls.some(({ error }) => error?.code === 'EIO' || error?.code === 'ETIMEDOUT')) return undefined
-    const named = [...new Set(calls.flatMap(({ items }) => items.map(({ id }) => id)))]
-    let ids = named
+    let ids = [...new Set(calls.flatMap(({ items }) => items.map(({ id }) => id)))]
     for (const order of permutations(calls.map((_, i) => i))) {
       const serial = await lab.serially(moment, order)
       const states = [before, after, ...serial.map(({ after }) => after)]
       ids = ids.filter((id) => !lab.restless.has(id) && states.every((state) => holdsStill(id, state, lab.structure)))
-      if (
-        ids.length === 0 ||
-        !agree(
-          named.filter((id) => ids.includes(id)),
-          before,
-          serial[0]!.before,
-        )
-      )
-        return undefined
+      if (ids.length === 0 || !agree(ids, before, serial[0]!.before)) return undefined
       const isSame = (again: Moment, i: number): boolean => sameAnswer(calls[order[i]!]!, again.call!, ids)
       if (serial.every(isSame) && agree(ids, after, serial.at(-1)!.after)) return HOLDS
     }
@@ -53,16 +43,12 @@ function holdsStill(id: number, state: Snapshot, { locks }: Structure): boolean 
 }
 
 function agree(ids: readonly number[], a: Snapshot, b: Snapshot): boolean {
-  return ids.every((id) => same(a.get(id)?.value, b.get(id)?.value))
+  return ids.every((id) => sameReading(a.get(id)?.value, b.get(id)?.value))
 }
 
 function sameAnswer(a: Outcome, b: Outcome, ids: readonly number[]): boolean {
   if (a.error || b.error) return a.error?.code === b.error?.code
-  return a.items.every(({ id }, i) => !ids.includes(id) || same(a.values[i], b.values[i]))
-}
-
-function same(a: Value | undefined, b: Value | undefined): boolean {
-  return a === undefined || b === undefined ? a === b : sameValue(a, b)
+  return a.items.every(({ id }, i) => !ids.includes(id) || sameReading(a.values[i], b.values[i]))
 }
 
 function permutations(items: readonly number[]): number[][] {

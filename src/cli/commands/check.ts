@@ -11,7 +11,7 @@ export const command: Command = {
   summary: 'Check that the camera obeys the laws of V4L2 controls',
   options: {
     seed: { type: 'string', value: 'N', help: 'Decides the sequences; random unless given' },
-    runs: { type: 'string', value: 'N', help: 'How many sequences; five for each control, and at least 200' },
+    runs: { type: 'string', value: 'N', help: 'How many sequences; five for each control, and at least 100' },
     steps: { type: 'string', value: 'STEPS', help: 'Play just these steps, as a failure prints them' },
     allow: { type: 'string', value: 'LIST', help: 'Also write these: buttons, write-only, motors, or keys' },
     skip: { type: 'string', value: 'KEYS', help: 'Neither write nor judge these controls' },

@@ -1,0 +1,39 @@
+import type { Pick } from './pick.js'
+import { has, isSteady, type State } from './snapshot.js'
+import { callOn, type Step, type Verb } from './step.js'
+
+/**
+ * A fixed sequence for each control, which takes it through every call and to the edges of its range, alone and in
+ * the middle of a batch. Chance alone would miss some of these on a camera with many controls.
+ */
+export function tours(controls: readonly State[]): Step[][] {
+  const neighbours = controls.filter((control) => isSteady(control) && !has(control, 'grabbed', 'update'))
+  return controls.map((control, i) => {
+    const others = neighbours.filter((other) => other !== control)
+    const [left, right] = [others[i % others.length], others[(i + 1) % others.length]]
+    const alone = (verb: Verb, pick: Pick = 'current'): Step => [callOn(verb, [{ control, pick }])]
+    const flanked = (pick: Pick): Step => {
+      if (!left || left === right) return alone('set', pick)
+      return [
+        callOn('set', [
+          { control: left, pick: 'other' },
+          { control, pick },
+          { control: right, pick: 'other' },
+        ]),
+      ]
+    }
+    return [
+      ...(['below', 'between', 'above', 'other'] as const).map((pick) => alone('try', pick)),
+      alone('set', 'other'),
+      alone('set', 25),
+      alone('set', 'current'),
+      alone('defaults'),
+      alone('g_ctrl'),
+      flanked('min'),
+      flanked('max'),
+      flanked('above'),
+      alone('s_ctrl', 50),
+      [...alone('set', 'other'), ...(left ? [callOn('set', [{ control: left, pick: 'other' }])] : []), ...alone('get')],
+    ]
+  })
+}
