@@ -2,6 +2,7 @@ import { clusterMachine, type ClusterAction, type ClusterReport, type ClusterReq
 import { State } from '../../machines/state.js'
 import type { Awaitable } from '../actor/awaitable.js'
 import { ControlError } from '../control/control-error.js'
+import type { Descriptor } from '../control/descriptor.js'
 import { fit } from '../control/fit.js'
 import { FLAG } from '../control/flags.js'
 import { parseValue } from '../control/parse-value.js'
@@ -35,8 +36,7 @@ export class Cluster implements Unit {
   admit(slot: Slot, items: readonly Item[]): void {
     const { master, mode } = this
     if (!mode?.refuseInactive || slot === master || !slot.has(FLAG.inactive) || this.#asksForManual(items)) return
-    const manual = master.descriptor.type === 'boolean' ? Boolean(mode.manualValue) : mode.manualValue
-    const advice = `Set ${master.key} to ${manual} first, or in the same call.`
+    const advice = howToLeaveAuto(master.descriptor, mode.manualValue)
     throw new ControlError('EACCES', `${slot.key} is inactive. ${advice}`, { key: slot.key })
   }
 
@@ -76,6 +76,11 @@ export class Cluster implements Unit {
     const item = items.findLast(({ slot }) => slot === this.master)
     return item !== undefined && this.mode!.isManual(parseValue(item.slot.descriptor, item.value))
   }
+}
+
+function howToLeaveAuto({ key, type, menu }: Descriptor, manualValue: number): string {
+  if (menu && !(manualValue in menu)) return `It always is, because ${key} offers no manual mode.`
+  return `Set ${key} to ${type === 'boolean' ? Boolean(manualValue) : manualValue} first, or in the same call.`
 }
 
 /** The cluster of a control that a handler owns. */

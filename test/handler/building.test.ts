@@ -226,3 +226,13 @@ test('a stream of all changes takes in controls added later; one with keys does 
   expect(brief(all)).toEqual(['gain value,flags 0', 'hue value,flags 0', 'hue value 1', 'gain value 2'])
   expect(brief(some)).toEqual(['gain value 2'])
 })
+
+test.each([
+  [[], 'Set auto_exposure to 1 first'],
+  [[1], 'auto_exposure offers no manual mode'],
+])('with the menu items %j skipped, the refusal of an inactive control says: %s', async (skip, advice) => {
+  const handler = new Handler()
+  const members = [handler.add(CID.EXPOSURE_AUTO, { skip }), handler.add(CID.EXPOSURE_ABSOLUTE, { max: 9 })]
+  handler.autoCluster(members, { manualValue: 1, refuseInactive: true })
+  await expect(handler.open().set({ exposure_time_absolute: 1 })).rejects.toThrow(advice)
+})
