@@ -1,9 +1,12 @@
 // The real system calls, from Node programs whose device is a virtual node.
+import { writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { PassThrough } from 'node:stream'
 import { expect, test } from 'vitest'
 import { CID, Handler, capturePreset, execWithCamera, openControls } from 'v4l2-controls'
 import { BYTE, everyType, failureOf, gate, withGain } from '../support/drivers.js'
 import { programOf } from '../support/workers.js'
-import { needNode } from './node/programs.js'
+import { needNode, scratch } from './node/programs.js'
 
 /** Runs `job(library)`, which cannot use the test's variables, and gives what it printed. */
 async function inProgram(context, camera, job, options = {}) {
@@ -87,6 +90,31 @@ test('a process can exit, and a worker be terminated, while waiting for events',
     process.exit(0)
   }
   expect(await inProgram(context, withGain().handler, job)).toBe('0\n')
+})
+
+test('exiting waits for a thread that is loading koffi, which would abort the process', async (context) => {
+  needNode(context)
+  const job = async ({ openControls }) => {
+    void openControls('/dev/null').catch(() => {})
+    await new Promise((resolve) => process.stdin.once('data', resolve))
+    process.exit(0)
+  }
+  // This holds the thread up just before the native part loads, and says so.
+  const preload = join(scratch(), 'slow-load.cjs')
+  writeFileSync(
+    preload,
+    `const { dlopen } = process, say = (text) => require('node:fs').writeSync(1, text)
+     process.dlopen = (...args) => {
+       say('loading')
+       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200)
+       dlopen(...args)
+       say(', loaded')
+     }`,
+  )
+  const input = new PassThrough()
+  const onSpawn = (child) => child.stdout.once('data', () => input.end('!'))
+  const env = { ...process.env, NODE_OPTIONS: `--require=${preload}` }
+  expect(await inProgram(context, withGain().handler, job, { env, input, onSpawn })).toBe('loading, loaded')
 })
 
 test('opening, watching and closing leaves no descriptor behind', async (context) => {

@@ -16,7 +16,7 @@ export const LIBC: System = {
     await call({ name: 'ioctl', fd, request, memory, pointers })
   },
   poll: (fd, signal) => poller.wait(fd, signal),
-  close: async (fd) => void (await call({ name: 'close', fd })),
+  close: async (fd) => void (await call({ name: 'close', fd }).finally(() => pool.started())),
 }
 
 async function call(asked: Call): Promise<number> {

@@ -45,7 +45,8 @@ export class Poller {
 
   async #run(): Promise<void> {
     this.#isRunning = true
-    process.on('exit', this.#ring)
+    // Before the pool waits for its threads.
+    process.prependListener('exit', this.#ring)
     try {
       while (this.#waiters.size > 0) await this.#pollUntilRung()
     } catch (error) {

@@ -1,7 +1,9 @@
+import { once } from 'node:events'
 import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
 import { Worker } from 'node:worker_threads'
 import { ControlError, messageOf } from '../../control/control-error.js'
+import { ExitGate } from './exit-gate.js'
 import type { Answer, Call } from './protocol.js'
 
 /** A handle makes one call at a time, and one thread waits for the events of all. */
@@ -19,6 +21,7 @@ export class ThreadPool {
   readonly #idle: Worker[] = []
   /** Each thread, with the call that it is making. */
   readonly #threads = new Map<Worker, Job | undefined>()
+  readonly #gates: ExitGate[] = []
   #starting: Worker | undefined
 
   run(call: Call): Promise<Answer> {
@@ -26,6 +29,11 @@ export class ThreadPool {
       this.#waiting.push({ call, resolve, reject })
       this.#dispatch()
     })
+  }
+
+  /** Resolves when no thread is starting. A terminated worker has no time to shut its threads' gates. */
+  async started(): Promise<void> {
+    if (this.#starting) await once(this.#starting, 'message').catch(() => {})
   }
 
   #dispatch(): void {
@@ -46,7 +54,12 @@ export class ThreadPool {
   #start(): Worker {
     // From the package's root, because a thread runs the build even where this file runs as source.
     const root = dirname(createRequire(import.meta.url).resolve('v4l2-controls/package.json'))
-    const thread = new Worker(join(root, 'dist/src/linux/system/libc-thread.js'), { execArgv: [] })
+    const gate = new ExitGate()
+    const thread = new Worker(join(root, 'dist/src/linux/system/libc-thread.js'), {
+      execArgv: [],
+      workerData: gate.state,
+    })
+    if (this.#gates.push(gate) === 1) process.on('exit', () => this.#gates.forEach((each) => each.shut()))
     this.#threads.set(thread, undefined)
     thread.on('message', (answer: Answer) => {
       if (this.#starting === thread) this.#starting = undefined
@@ -64,7 +77,9 @@ export class ThreadPool {
     })
   }
 
+  /** Unless a thread that is busy now will get to them. */
   #failWaiting(cause: unknown): void {
+    if ([...this.#threads.values()].some((job) => job && job.call.name !== 'poll')) return
     for (const job of this.#waiting.splice(0)) job.reject(unavailable(cause))
   }
 }

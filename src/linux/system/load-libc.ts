@@ -1,0 +1,56 @@
+import { constants } from 'node:fs'
+import { createRequire } from 'node:module'
+import type * as Koffi from 'koffi'
+import { abiOf } from '../abi/abi.js'
+import { pointer } from '../abi/c-types.js'
+import type { Answer, Call } from './protocol.js'
+
+const { O_RDWR, O_NONBLOCK, O_NOCTTY } = constants
+const O_CLOEXEC = 0o2000000
+
+/** Loads koffi, and gives a function that makes a call and blocks until it returns. */
+export function loadLibc(): (call: Call) => Answer {
+  const koffi = createRequire(import.meta.url)('koffi') as typeof Koffi
+  // The process's own symbols rather than libc.so's, so that LD_PRELOAD is honoured.
+  const libc = koffi.load(null)
+  const declare = (prototype: string) => libc.func(prototype) as (...args: unknown[]) => number
+  const open = declare('int open(const char *path, int flags, ...)')
+  const close = declare('int close(int fd)')
+  const ioctl = declare('int ioctl(int fd, unsigned long request, ...)')
+  const poll = declare('int poll(void *fds, unsigned long count, int timeout)')
+  const eventfd = declare('int eventfd(unsigned int count, int flags)')
+  const memmove = declare('uintptr_t memmove(void *to, const void *from, size_t size)')
+
+  /** Must follow its call at once, before anything else can set errno. */
+  function outcome(result: number): Answer {
+    const errno = result < 0 ? koffi.errno() : 0
+    return { result, errno }
+  }
+
+  return (call) => {
+    switch (call.name) {
+      case 'open':
+        return outcome(open(call.path, O_RDWR | O_NONBLOCK | O_NOCTTY | O_CLOEXEC))
+      case 'close':
+        return outcome(close(call.fd))
+      case 'eventfd':
+        return outcome(eventfd(0, O_NONBLOCK | O_CLOEXEC))
+      case 'poll':
+        return { ...outcome(poll(call.memory, call.count, call.timeout)), memory: call.memory }
+      case 'ioctl': {
+        const { fd, request, memory, pointers } = call
+        const address = BigInt(memmove(memory, memory, 0))
+        relocate(memory, pointers, address)
+        const done = outcome(ioctl(fd, request, 'void *', memory))
+        relocate(memory, pointers, -address)
+        return { ...done, memory }
+      }
+    }
+  }
+}
+
+function relocate(memory: Uint8Array, pointers: readonly number[], distance: bigint): void {
+  const bytes = Buffer.from(memory.buffer, memory.byteOffset, memory.byteLength)
+  const type = pointer(abiOf())
+  for (const at of pointers) type.write(bytes, at, type.read(bytes, at) + distance)
+}
