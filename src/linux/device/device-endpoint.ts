@@ -92,6 +92,7 @@ export class DeviceEndpoint implements Endpoint {
   }
 
   close(): Promise<void> {
+    this.#listeners.stopWaiting()
     return (this.#closing ??= this.#inTurn(() => {
       this.#listeners.complete()
       return this.#file.close()

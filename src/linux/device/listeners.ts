@@ -24,6 +24,7 @@ export type Written = ReadonlyMap<number, Value | undefined>
 export class Listeners {
   readonly #all = new Set<Listener>()
   #waiting: AbortController | undefined
+  #isClosing = false
 
   /** @param inTurn Runs a task when the handle's earlier calls have ended. */
   constructor(
@@ -70,6 +71,12 @@ export class Listeners {
     }
   }
 
+  /** From now on no turn can be had, so only the calls already made deliver events. */
+  stopWaiting(): void {
+    this.#isClosing = true
+    this.#waiting?.abort()
+  }
+
   complete(): void {
     for (const { subscriber } of this.#all) subscriber.complete()
   }
@@ -98,6 +105,7 @@ export class Listeners {
 
   /** Starts afresh, in the ways that the controls now followed need. */
   #wait(): void {
+    if (this.#isClosing) return
     this.#waiting?.abort()
     const { signal } = (this.#waiting = new AbortController())
     const { file, inventory, subscribed, polled } = this.source

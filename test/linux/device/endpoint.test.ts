@@ -3,7 +3,7 @@ import { expect, test, vi } from 'vitest'
 import { CID } from 'v4l2-controls'
 import { FLAG } from '../../../src/control/flags.js'
 import { ABIS } from '../../../src/linux/abi/abi.js'
-import { brief, codeOf, collect, failureOf, gate } from '../../support/drivers.js'
+import { brief, codeOf, collect, failureOf, gate, tick } from '../../support/drivers.js'
 import { MockDriver } from './mock-driver.js'
 
 const CONTROLS = [
@@ -115,6 +115,20 @@ test('the driver is unsubscribed when the last subscriber leaves, and closing co
   await cam.close()
   expect(await end).toMatchObject({ key: 'gain' })
   expect(await codeOf(firstValueFrom(cam.changes()))).toBe('ENODEV')
+})
+
+test('an event that comes while the handle is closing does not fail its stream', async () => {
+  const { driver, cam } = await connect()
+  const end = lastValueFrom(cam.changes())
+  await cam.get('gain')
+  const { open, opened } = gate()
+  driver.fault = () => opened
+  const calls = [cam.get('gain'), cam.close()]
+  driver.change(CID.GAIN, { value: 1 })
+  await tick()
+  open()
+  await Promise.all(calls)
+  expect(await end).toMatchObject({ key: 'gain', value: 1 })
 })
 
 test('a driver whose poll always reports a fault is not asked in a tight loop', async () => {
