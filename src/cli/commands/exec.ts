@@ -31,19 +31,29 @@ calls do not see it. The exit status is the program's.`,
       throw new UsageError(messageOf(error))
     }
     const onLog = (line: string): void => void process.stderr.write(`${line}\n`)
+    const onSpawn = forwardSignals()
     const { status, signal } = await execWithCamera({ open }, operands, { as, stdio: 'inherit', onSpawn, onLog })
     if (!signal) return status!
-    if (REPEATED.includes(signal))
-      process.once('exit', () => process.removeAllListeners(signal).kill(process.pid, signal))
+    if (REPEATED.includes(signal)) process.once('exit', () => raise(signal))
     return 128 + constants.signals[signal]
   },
 }
 
-function onSpawn(child: ChildProcess): void {
+/** Listens from now on, because the program is running a moment before it is known here. Gives the way to make it known. */
+function forwardSignals(): (child: ChildProcess) => void {
+  let program: ChildProcess | undefined
   for (const signal of FORWARDED) {
-    // A terminal sends its keys to the program as well, and many programs take a second Ctrl-C as "stop at once".
-    process.on(signal, () => (FROM_KEYBOARD.includes(signal) && hasKeyboard()) || child.kill(signal))
+    process.on(signal, () => {
+      if (!program) raise(signal)
+      // A terminal sends its keys to the program as well, and many programs take a second Ctrl-C as "stop at once".
+      else if (!FROM_KEYBOARD.includes(signal) || !hasKeyboard()) program.kill(signal)
+    })
   }
+  return (child) => void (program = child)
+}
+
+function raise(signal: NodeJS.Signals): void {
+  process.removeAllListeners(signal).kill(process.pid, signal)
 }
 
 /** Whether this process is in the foreground of the terminal that it reads. */

@@ -1,5 +1,6 @@
 // What a program asks before it believes that a node is a camera. There is one input and one format, and no video.
 import { CAPABILITY } from '../abi/constants.js'
+import { cardName } from './card-name.js'
 import { PRIORITY } from './handle.js'
 import { demand, exchanging, giving, taking, type Answer, type Answers } from './ioctl.js'
 import { STRUCTURES } from './layouts.js'
@@ -31,7 +32,7 @@ const FORMAT = {
 export const CAMERA_IOCTLS: Answers = {
   QUERYCAP: giving(STRUCTURES.capability, ({ endpoint }) => ({
     driver: 'v4l2-controls',
-    card: endpoint.name || 'camera',
+    card: cardName(endpoint.name),
     bus_info: 'platform:v4l2-controls',
     version: VERSION,
     capabilities: DEVICE_CAPS | CAPABILITY.deviceCaps,

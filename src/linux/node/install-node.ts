@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs'
 import { mkdir, writeFile } from 'node:fs/promises'
 import { basename, join } from 'node:path'
 import { ControlError } from '../../control/control-error.js'
-import { cutName } from '../../control/text.js'
+import { cardName } from './card-name.js'
 import { NODES, formatNodes, virtualNodes, type VirtualNode } from './environment.js'
 import { findShim } from './shim-cache.js'
 
@@ -28,7 +28,7 @@ export async function installNode({ path, name, folder }: Node, env: NodeJS.Proc
   const files = {
     uevent: `MAJOR=${VIDEO_MAJOR}\nMINOR=${minor}\nDEVNAME=video${minor}`,
     dev: `${VIDEO_MAJOR}:${minor}`,
-    name: cutName(name),
+    name: cardName(name),
     index: '0',
   }
   await mkdir(join(folder, 'sys'))

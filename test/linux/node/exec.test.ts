@@ -13,6 +13,10 @@ describe('the source', () => {
     const file = join(scratch(), 'camera.txt')
     writeFileSync(file, LISTING)
     expect(await exec(['-d', file, '--', ...getGain()])).toMatchObject({ status: 0, stdout: 'gain: 42\n' })
+    const sysfs = '/sys/class/video4linux/video99/name'
+    const longPath = join(scratch(), 'the-camera-of-a-bug-report.txt')
+    writeFileSync(longPath, LISTING)
+    expect((await exec(['-d', longPath, '--', 'cat', sysfs])).stdout).toBe('the-camera-of-a-bug-report.txt\n')
     const { child, ended } = start(['exec', '-d', '-', '--as', '/dev/video7', '--', ...getGain('7')])
     child.stdin.end(LISTING)
     expect(await ended).toMatchObject({ status: 0, stdout: 'gain: 42\n' })
@@ -34,6 +38,15 @@ describe('the source', () => {
   })
 })
 
+test.for(['demo', DRIVER])('check passes through the node, on %s', { timeout: 600_000 }, async (source, context) => {
+  needNode(context)
+  const check = [...OURS, 'check', '-d', NODE, '--seed', '1', '--runs', '40']
+  const { status, stdout } = await exec(['-d', source, '--', ...check])
+  expect(stdout).toMatch(/ passed: .* held /)
+  expect(stdout).toMatch(/events-replay-to-state +\d+ checks/)
+  expect(status).toBe(0)
+})
+
 describe('the end of the program', () => {
   test.for([
     ['exit 0', 0, null],
@@ -51,12 +64,22 @@ describe('the end of the program', () => {
   test.for(['HUP', 'INT', 'QUIT', 'TERM', 'USR1', 'USR2'])('is its own choice on SIG%s', async (name, context) => {
     needNode(context)
     // The camera is still there for its last words.
-    const script = `trap 'true <${NODE} && exit 7' ${name}; echo up; while :; do sleep 0.05; done`
+    const script = `trap 'true <${NODE} && exit 7' ${name}; echo up; while kill -0 $PPID; do sleep 0.05; done`
     const { child, printed, ended } = start(['exec', '--', 'sh', '-c', script])
     await printed
     child.kill(`SIG${name}` as any)
     expect(await ended).toMatchObject({ status: 7, stderr: '' })
   })
+})
+
+test('a signal before the program has started ends exec', async (context) => {
+  needNode(context)
+  const source = join(scratch(), 'slow.mjs')
+  writeFileSync(source, "console.log('loading'); await new Promise((resolve) => setTimeout(resolve, 600_000))")
+  const { child, printed, ended } = start(['exec', '-d', source, '--', 'echo', 'started'])
+  await printed
+  child.kill('SIGTERM')
+  expect(await ended).toMatchObject({ signal: 'SIGTERM', stdout: 'loading\n' })
 })
 
 describe('the shim', () => {
