@@ -109,7 +109,9 @@ describe('v4l2-ctl', () => {
     const ours = await formatListing(camera.open())
     // The tool cannot read an array of 32-bit integers.
     const readable = ours.replace(/^ *s32_2_element_array .*/m, 'error 22 getting ctrl S32 2 Element Array')
-    expect(await ctl(context, camera, ['-L'])).toBe(readable)
+    // Linux has no `hex` flag.
+    const inDecimal = readable.replace(/(?<=\(bitmask\).* value=)0x\w+/g, (hex) => String(Number(hex) | 0))
+    expect(await ctl(context, camera, ['-L'])).toBe(inDecimal)
   }
 
   test('lists the demo camera as we do', async (context) => expectSameListing(context, await createDemoCamera()))
