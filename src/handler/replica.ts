@@ -9,6 +9,8 @@ import type { Slot } from './slot.js'
 interface Held {
   writes: number
   events: ControlEvent[]
+  /** How many changes of value the camera has told of. */
+  told: number
 }
 
 /**
@@ -31,6 +33,7 @@ export class Replica {
     const slot = this.#slots.get(event.id)
     if (!slot) return undefined
     const held = this.#held.get(slot)
+    if (held && event.changes.includes('value')) held.told++
     if (held) held.events.push(event)
     // The events of one batch come in one go, and must show here all at once.
     else if (this.#arrived.push([slot, event]) === 1) queueMicrotask(() => this.settle())
@@ -45,22 +48,23 @@ export class Replica {
 
   /** Runs `send`, which writes these slots for the handle `origin` and gives their values. */
   async write(slots: readonly Slot[], origin: object | undefined, send: () => Promise<Value[]>): Promise<Value[]> {
-    for (const slot of slots) {
-      const held = this.#held.get(slot) ?? { writes: 0, events: [] }
+    const toldBefore = slots.map((slot) => {
+      const held = this.#held.get(slot) ?? { writes: 0, events: [], told: 0 }
       held.writes++
       this.#held.set(slot, held)
-    }
+      return held.told
+    })
     let values: Value[] | undefined
     try {
       return (values = await send())
     } finally {
       this.#applyArrived()
-      slots.forEach((slot, i) => this.#release(slot, values?.[i], origin))
+      slots.forEach((slot, i) => this.#release(slot, values?.[i], origin, toldBefore[i]!))
       this.#journal.flush()
     }
   }
 
-  #release(slot: Slot, written: Value | undefined, origin: object | undefined): void {
+  #release(slot: Slot, written: Value | undefined, origin: object | undefined, toldBefore: number): void {
     const held = this.#held.get(slot)!
     if (written !== undefined) {
       const echo = held.events.findIndex(
@@ -68,8 +72,8 @@ export class Replica {
       )
       for (const [i, event] of held.events.splice(0, echo + 1).entries())
         this.#apply(slot, event, i === echo ? origin : undefined)
-      // A camera that is polled sends no echo in time.
-      if (!slot.has(FLAG.volatile) && !sameValue(slot.value, written)) {
+      // A camera that is polled sends no echo in time. One that has told a value may have told a later one.
+      if (held.told === toldBefore && !slot.has(FLAG.volatile) && !sameValue(slot.value, written)) {
         this.#journal.store(slot, copyValue(written))
         this.#journal.report(slot, CHANGE.value, origin)
       }

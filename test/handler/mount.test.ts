@@ -205,3 +205,15 @@ test('when a mounted thread dies, the rest of the tree carries on', async () => 
   await gain.set(2)
   expect([brief(events), (await cam.list()).map(({ key }) => key)]).toEqual([['gain value 2'], ['gain']])
 })
+
+test('a write whose answer is overtaken leaves the later value as the last event', async () => {
+  const [child, slow] = [withGain(), new Handler('slow')]
+  slow.add(CID.HUE, { ...BYTE, ops: { set: tick } })
+  child.handler.include(slow)
+  const parent = new Handler('parent')
+  await parent.mount(child.cam)
+  const events = collect(parent.open().changes({ keys: ['gain'] }))
+  await Promise.all([parent.open().set({ gain: 1, hue: 9 }), parent.open().set({ gain: 2 })])
+  expect(await child.gain.get()).toBe(2)
+  expect(brief(events)).toEqual(['gain value 1', 'gain value 2'])
+})
