@@ -5,10 +5,13 @@ import { canBeArray, isTypedArray, sameValue } from '../../src/control/values.js
 import { showRange, showValue } from './show.js'
 import { isSteady, type Snapshot, type State } from './snapshot.js'
 
+/** An array, or a typed one, which may be too large to copy at every step. */
+type Numbers = Pick<readonly (number | bigint)[], 'length' | 'some' | 'every' | number>
+
 /** The numbers in a value of a numeric control, and none for any other. */
-export function numbersIn({ type }: Descriptor, value: Value): (number | bigint)[] {
+export function numbersIn({ type }: Descriptor, value: Value): Numbers {
   if (!canBeArray(type) || type === 'opaque') return []
-  return isTypedArray(value) ? Array.from<number | bigint>(value) : [value as number | bigint]
+  return isTypedArray(value) ? (value as unknown as Numbers) : [value as number | bigint]
 }
 
 /** Whether hardware could have rounded one to the other. The coarsest, down to a power of two, loses half the range. */

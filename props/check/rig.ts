@@ -20,6 +20,7 @@ export class Rig {
   readonly writer: Listener
   isGlancing = false
   #controls: Descriptor[] = []
+  #queries = 0
 
   constructor(
     own: Controls,
@@ -41,8 +42,7 @@ export class Rig {
 
   /** Whether listing the controls takes so many ioctls that it is worth avoiding, and events make that possible. */
   get canGlance(): boolean {
-    const queries = this.#controls.reduce((sum, { menu = {} }) => sum + 1 + Object.keys(menu).length, 0)
-    return queries > MANY_QUERIES && !this.writer.isDeaf
+    return this.#queries > MANY_QUERIES && !this.writer.isDeaf
   }
 
   /**
@@ -69,7 +69,9 @@ export class Rig {
   }
 
   async #list(): Promise<Descriptor[]> {
-    return (await this.own.list()).filter(({ id, type }) => type !== 'class' && !this.ignored.has(id))
+    const all = await this.own.list()
+    this.#queries = all.reduce((sum, { menu = {} }) => sum + 1 + Object.keys(menu).length, 0)
+    return all.filter(({ id, type }) => type !== 'class' && !this.ignored.has(id))
   }
 
   #requery(written: readonly number[]): Promise<Descriptor[]> {

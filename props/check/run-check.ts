@@ -32,7 +32,7 @@ export async function runCheck(player: Player, settings: Settings): Promise<Chec
       tally.runs++
     } else {
       await search.playOnly([])
-      await search.tour(someOf(tours(controls), Math.floor(runs / 2), seed))
+      await search.tour(someOf(tours(controls, stage.structure), Math.floor(runs / 2), seed))
       if (controls.length > 0) await search.explore(sequences(controls, stage.structure), seed, runs)
     }
   } catch (error) {

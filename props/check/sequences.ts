@@ -3,7 +3,7 @@ import { VALID_PICKS, WILD_PICKS, type Pick } from './pick.js'
 import type { State } from './snapshot.js'
 import { MOST_CALLERS } from './step-text.js'
 import { callOn, type PlannedCall, type Step, type Verb } from './step.js'
-import type { Structure } from './structure.js'
+import { matesOf, type Structure } from './structure.js'
 
 /** An item whose control is a place in the sequence's focus, so that it stays valid while the focus shrinks. */
 interface Loose {
@@ -48,18 +48,11 @@ const race = fc.array(racingMove, { minLength: 2, maxLength: MOST_CALLERS })
  * where calls meet on one control, however many the camera has.
  */
 export function sequences(controls: readonly State[], structure: Structure): fc.Arbitrary<Step[]> {
-  const circles = controls.map((control) => circleOf(control, controls, structure))
+  const circles = controls.map((control) => [control, ...matesOf(control, controls, structure)])
   const focus = fc.array(fc.constantFrom(...circles), { minLength: 1, maxLength: 4 })
   const step = weighted<Move[]>([4, loneMove.map((move) => [move])], [1, race])
   const steps = fc.array(step, { minLength: 1, maxLength: MOST_MOVES, size: 'max' })
   return fc.tuple(steps, focus).map(([steps, focus]) => steps.flatMap((step) => pin(step, [...new Set(focus.flat())])))
-}
-
-function circleOf(control: State, controls: readonly State[], { families, clusters }: Structure): State[] {
-  const family = families.map(({ auto, members }) => [auto, ...members]).find((ids) => ids.includes(control.id))
-  const cluster = clusters.get(control.id)
-  const isMate = ({ id }: State): boolean => family?.includes(id) || (!!cluster && clusters.get(id) === cluster)
-  return [control, ...controls.filter((other) => other !== control && isMate(other))]
 }
 
 function pin(step: readonly Move[], focus: readonly State[]): Step[] {

@@ -1,7 +1,7 @@
 import { AUTO_PAIRS, autoPairOf } from '../../src/control/auto-pairs.js'
 import { Cluster } from '../../src/handler/cluster.js'
 import type { Handler } from '../../src/handler/handler.js'
-import { has, type Snapshot } from './snapshot.js'
+import { has, type Snapshot, type State } from './snapshot.js'
 
 /** An auto control and the controls that it rules. */
 export interface Family {
@@ -39,10 +39,18 @@ export function structureOf(start: Snapshot, handler: Handler | undefined): Stru
     families.push(family)
     // Only an auto cluster gives its master `update`, and a cluster has one lock.
     if (!has(start.get(family.auto), 'update')) continue
-    const ruled = family.members.filter((id) => has(start.get(id), 'inactive'))
+    const ruled = family.members.filter((id) => family.members.length === 1 || has(start.get(id), 'inactive'))
     for (const id of [family.auto, ...ruled]) locks.set(id, family)
   }
   return { families, clusters, locks }
+}
+
+/** The other controls that are in a cluster with this one, or may be. */
+export function matesOf(control: State, controls: readonly State[], { families, clusters }: Structure): State[] {
+  const family = families.map(({ auto, members }) => [auto, ...members]).find((ids) => ids.includes(control.id))
+  const cluster = clusters.get(control.id)
+  const isMate = ({ id }: State): boolean => family?.includes(id) || (!!cluster && clusters.get(id) === cluster)
+  return controls.filter((other) => other !== control && isMate(other))
 }
 
 function guessFamilies(start: Snapshot): Family[] {

@@ -1,12 +1,13 @@
 import type { Pick } from './pick.js'
 import { has, isSteady, type State } from './snapshot.js'
 import { callOn, type Step, type Verb } from './step.js'
+import { matesOf, type Structure } from './structure.js'
 
 /**
  * A fixed sequence for each control, which takes it through every call and to the edges of its range, alone and in
  * the middle of a batch. Chance alone would miss some of these on a camera with many controls.
  */
-export function tours(controls: readonly State[]): Step[][] {
+export function tours(controls: readonly State[], structure: Structure): Step[][] {
   const neighbours = controls.filter((control) => isSteady(control) && !has(control, 'grabbed', 'update'))
   return controls.map((control, i) => {
     const others = neighbours.filter((other) => other !== control)
@@ -22,6 +23,10 @@ export function tours(controls: readonly State[]): Step[][] {
         ]),
       ]
     }
+    const cluster = [control, ...matesOf(control, controls, structure)].map((each) => ({
+      control: each,
+      pick: 'other' as const,
+    }))
     return [
       ...(['below', 'between', 'above', 'other'] as const).map((pick) => alone('try', pick)),
       alone('set', 'other'),
@@ -33,6 +38,7 @@ export function tours(controls: readonly State[]): Step[][] {
       flanked('max'),
       flanked('above'),
       alone('s_ctrl', 50),
+      ...(cluster.length > 1 ? [[callOn('set', cluster), callOn('get', cluster)]] : []),
       [...alone('set', 'other'), ...(left ? [callOn('set', [{ control: left, pick: 'other' }])] : []), ...alone('get')],
     ]
   })

@@ -1,5 +1,5 @@
 import type { Outcome } from '../call.js'
-import { sameReading } from '../compare.js'
+import { firstChange, sameReading } from '../compare.js'
 import { showValue } from '../show.js'
 import { has, type Snapshot } from '../snapshot.js'
 import { writes } from '../step.js'
@@ -20,6 +20,7 @@ export const linearizable: Law = {
       const states = [before, after, ...serial.map(({ after }) => after)]
       ids = ids.filter((id) => !lab.restless.has(id) && states.every((state) => holdsStill(id, state, lab.structure)))
       if (ids.length === 0 || !agree(ids, before, serial[0]!.before)) return undefined
+      if (firstChange(before, serial[0]!.before)) return undefined
       const isSame = (again: Moment, i: number): boolean => sameAnswer(calls[order[i]!]!, again.call!, ids)
       if (serial.every(isSame) && agree(ids, after, serial.at(-1)!.after)) return HOLDS
     }

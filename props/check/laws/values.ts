@@ -2,7 +2,7 @@ import { hasPayload, sameLimits } from '../../../src/control/descriptor.js'
 import type { Value } from '../../../src/control/types.js'
 import { defaultValue, sameValue } from '../../../src/control/values.js'
 import type { Item } from '../call.js'
-import { fitted, numbersIn } from '../compare.js'
+import { fitted, numbersIn, sameReading } from '../compare.js'
 import { showValue } from '../show.js'
 import { has, type State } from '../snapshot.js'
 import { HOLDS, asLinuxDoes, brokenIf, worst, type Lab, type Law, type Moment, type Verdict } from './law.js'
@@ -14,8 +14,9 @@ export const valueWithinLimits: Law = {
 
 function judgeValue(now: State, { before, calls }: Moment): Verdict {
   if (now.value === undefined) return undefined
-  const flaw = flawIn(now, now.value)
   const old = before.get(now.id) ?? now
+  if (calls.length > 0 && sameLimits(old, now) && !now.menu && sameReading(old.value, now.value)) return HOLDS
+  const flaw = flawIn(now, now.value)
   // The step that it began with has the blame.
   if (!flaw || (calls.length > 0 && old.value !== undefined && flawIn(old, old.value))) return HOLDS
   if (!sameLimits(old, now)) {

@@ -48,7 +48,7 @@ broken, if no control could be written, or if it was stopped.`,
     const rerun = (failure: CheckFailure): string => commandFor(failure, invocation)
     const failures = report.failures.map((failure) => ({ ...failure, command: rerun(failure) }))
     print(options.json ? JSON.stringify({ ...report, failures }, null, 2) : formatReport(report, rerun))
-    if (report.notRestored.length > 0) warn(`The camera is not quite as it was. ${report.notRestored.join(' ')}`)
+    if (report.notRestored.length > 0) warn(`The camera is not quite as it was: ${report.notRestored.join(' ')}`)
     return report.verdict === 'passed' ? 0 : 1
   },
 }

@@ -214,6 +214,18 @@ export const FAULTS: Record<string, [LawName, Twist]> = {
       },
     }),
   ],
+  'a reader sees half of a cluster written': [
+    'linearizable',
+    (real) => ({
+      async setBatch(items) {
+        if (items.length === 2 && hasId(items, CID.AUTO_WHITE_BALANCE) && hasId(items, CID.RED_BALANCE)) {
+          await real.setBatch(items.slice(0, 1))
+          await nextTick()
+        }
+        return real.setBatch(items)
+      },
+    }),
+  ],
   'one call never answers': [
     'every-call-settles',
     (real) => ({ tryBatch: (items) => (hasId(items, CID.HUE) ? new Promise(() => {}) : real.tryBatch(items)) }),

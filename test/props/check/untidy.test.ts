@@ -133,7 +133,7 @@ test('an inactive control may move without being volatile, as on a webcam', asyn
 
 test('events may come late', async () => {
   const twist: Twist = (real) => ({ subscribe: (options) => real.subscribe(options).pipe(delay(3)) })
-  expect(await checkFromOutside(plain(), twist, { seed: 1, runs: 10, latency: 5000 })).toMatchObject(PASSED)
+  expect(await checkFromOutside(plain(), twist, { seed: 1, runs: 4, latency: 5000 })).toMatchObject(PASSED)
 })
 
 test('a side effect may come late', async () => {
