@@ -1,6 +1,6 @@
 import { CID, Handler } from 'v4l2-controls'
 import { describe, expect, test } from 'vitest'
-import { BYTE, codeOf, failureOf, gate, tick, withGain } from '../support/drivers.js'
+import { HEAVY, BYTE, codeOf, failureOf, gate, tick, withGain } from '../support/drivers.js'
 
 describe('an op that awaits its own handler gets EDEADLK, and the handler works afterwards', () => {
   const calls = {
@@ -48,7 +48,7 @@ function ringOf(size: number, beforeCalling: () => unknown) {
   return ring
 }
 
-test.each([2, 3, 7, 3000])('in a ring of %i entered by all at once, only the last call fails', async (size) => {
+test.each([2, 3, 7, 3000])('in a ring of %i entered by all at once, only the last call fails', HEAVY, async (size) => {
   const ring = ringOf(size, () => {})
   const results = await Promise.allSettled(ring.map(({ gain }) => gain.set(1)))
   expect(results.map(({ status }) => status)).toEqual([...Array(size - 1).fill('fulfilled'), 'rejected'])
@@ -57,7 +57,7 @@ test.each([2, 3, 7, 3000])('in a ring of %i entered by all at once, only the las
   expect(await Promise.all(ring.map(({ gain }) => gain.set(2)))).toEqual(Array(size).fill(2))
 })
 
-test('a chain of 5,000 handlers needs no deep stack', async () => {
+test('a chain of 5,000 handlers needs no deep stack', HEAVY, async () => {
   const chain = Array.from({ length: 5000 }, (_, i) => withGain({ set: () => chain[i + 1]?.gain.set(1) }))
   await chain[0].gain.set(1)
   expect(await chain.at(-1)!.gain.get()).toBe(1)

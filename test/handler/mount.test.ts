@@ -2,7 +2,7 @@ import { lastValueFrom } from 'rxjs'
 import { CID, Controls, Handler } from 'v4l2-controls'
 import { connect, share } from 'v4l2-controls/threads'
 import { describe, expect, test } from 'vitest'
-import { BYTE, brief, codeOf, collect, errno, everyType, failureOf, tick, withGain } from '../support/drivers.js'
+import { HEAVY, BYTE, brief, codeOf, collect, errno, everyType, failureOf, tick, withGain } from '../support/drivers.js'
 import { inWorker } from '../support/workers.js'
 
 describe.each([
@@ -184,7 +184,7 @@ test('mount takes only Controls and a function', async () => {
   await expect(new Handler().mount(withGain().cam, 5 as any)).rejects.toThrow(/A filter must be a function/)
 })
 
-test('when a mounted thread dies, the rest of the tree carries on', async () => {
+test('when a mounted thread dies, the rest of the tree carries on', HEAVY, async () => {
   const owner = inWorker(({ Handler, CID, share, send }) => {
     const lens = new Handler('lens')
     lens.add(CID.FOCUS_ABSOLUTE, { max: 9 })

@@ -2,13 +2,13 @@ import { once } from 'node:events'
 import { lastValueFrom } from 'rxjs'
 import { CID, Handler } from 'v4l2-controls'
 import { afterEach, describe, expect, test, vi } from 'vitest'
-import { BYTE, codeOf, collect, errno, failureOf, gate, never, tick, withGain } from '../support/drivers.js'
+import { HEAVY, BYTE, codeOf, collect, errno, failureOf, gate, never, tick, withGain } from '../support/drivers.js'
 
 afterEach(() => void vi.useRealTimers())
 const fakeTimers = () => vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
 
 describe('the mailbox', () => {
-  test('runs 100,000 waiting calls in order of arrival, one at a time', async () => {
+  test('runs 100,000 waiting calls in order of arrival, one at a time', HEAVY, async () => {
     const order: number[] = []
     const handler = new Handler()
     const set = (op) =>

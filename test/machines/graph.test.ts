@@ -8,7 +8,7 @@ import { autoClusterMachine } from '../../machines/auto-cluster.js'
 import { clusterMachine } from '../../machines/cluster.js'
 import { State } from '../../machines/state.js'
 import { scenarioProperty } from '../../props/runtime/index.js'
-import { codeOf, never } from '../support/drivers.js'
+import { HEAVY, codeOf, never } from '../support/drivers.js'
 
 afterEach(() => void vi.restoreAllMocks())
 
@@ -102,7 +102,7 @@ async function takeTheRareWays() {
   await handler.open().set({ gain: 1 })
 }
 
-test('the runtime takes every transition of both machines', async () => {
+test('the runtime takes every transition of both machines', HEAVY, async () => {
   const taken = new Set()
   const { on } = State.prototype
   vi.spyOn(State.prototype, 'on').mockImplementation(function (this: any, event) {

@@ -66,3 +66,6 @@ export function everyType() {
   })
   return { handler, values }
 }
+
+/** For a test that takes seconds even where the time limit is short, as under mutation. */
+export const HEAVY = { timeout: 120_000 }
