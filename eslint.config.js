@@ -1,7 +1,42 @@
+import { join } from 'node:path'
 import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import globals from 'globals'
 import ts from 'typescript-eslint'
+
+// From the top down. Each may import only from the layers below its own.
+const LAYERS = [
+  ['src/cli/'],
+  ['props/'],
+  ['src/index.ts'],
+  ['src/open-controls.ts'],
+  ['src/panel/'],
+  ['src/linux/', 'src/listing/', 'src/presets/', 'src/frames/', 'src/demo/', 'src/replay/'],
+  ['src/threads/'],
+  ['src/handler/'],
+  ['src/client/', 'src/files/'],
+  ['src/control/', 'src/actor/', 'machines/'],
+]
+
+const importsPointDown = {
+  meta: {
+    messages: { upward: '{{from}} must not import {{to}}, which is not below it.', stray: 'Add this to LAYERS.' },
+  },
+  create(context) {
+    const partOf = (file) => LAYERS.flat().find((part) => file.startsWith(join(import.meta.dirname, part)))
+    const depthOf = (part) => LAYERS.findIndex((layer) => layer.includes(part))
+    const from = partOf(context.filename)
+    return {
+      Program: (node) => from ?? context.report({ node, messageId: 'stray' }),
+      '[source.value=/^[.]/]'({ source }) {
+        const to = partOf(join(context.filename, '..', source.value.replace(/js$/, 'ts'))) ?? source.value
+        if (to !== from && depthOf(to) <= depthOf(from)) {
+          context.report({ node: source, messageId: 'upward', data: { from, to } })
+        }
+      },
+    }
+  },
+}
 
 export default defineConfig(
   { ignores: ['dist', 'reports', '.stryker-tmp'] },
@@ -21,5 +56,10 @@ export default defineConfig(
       // An async function without an await is how a throw becomes a rejection.
       '@typescript-eslint/require-await': 'off',
     },
+  },
+  {
+    files: ['{src,machines,props}/**/*.ts'],
+    plugins: { layers: { rules: { 'imports-point-down': importsPointDown } } },
+    rules: { 'layers/imports-point-down': 'error' },
   },
 )

@@ -1,3 +1,5 @@
+export type { Outcome, Outcomes } from './client/apply-outcome.js'
+export type { Camera } from './client/camera.js'
 export { Controls, type ChangesOptions } from './client/controls.js'
 export type { BatchItem, BatchOptions, Endpoint, SubscribeOptions } from './client/endpoint.js'
 export type { Inputs, Values } from './client/keyed-batch.js'
@@ -10,6 +12,14 @@ export type { Change, ControlEvent } from './control/event.js'
 export type { Flag } from './control/flags.js'
 export type { Area, ControlType, Input, Key, Kind, Value } from './control/types.js'
 
+export { createDemoCamera, type DemoCamera } from './demo/demo-camera.js'
+export type { DemoFrame } from './demo/stream.js'
+
+export type { WarningOptions } from './files/warnings.js'
+
+export { FrameScheduler, type FrameOptions, type QueueOptions } from './frames/frame-scheduler.js'
+export type { Landing } from './frames/group.js'
+
 export type { AutoClusterOptions, ControlOptions, CustomControl, HandlerOptions, Range } from './handler/config.js'
 export { Control } from './handler/control.js'
 export { Device, Subdevice, type VideoNode } from './handler/device.js'
@@ -18,11 +28,21 @@ export { Handler } from './handler/handler.js'
 export type { Held } from './handler/held.js'
 export type { HandlerState } from './handler/inspect.js'
 export type { Op, OpFunction, Ops } from './handler/op.js'
-export * from './demo/index.js'
-export * from './frames/index.js'
-export * from './presets/index.js'
-export * from './listing/index.js'
-export * from './linux/index.js'
-export * from './linux/node/index.js'
-export * from './panel/index.js'
+
+export { listDevices, type DeviceInfo, type DeviceKind } from './linux/list-devices.js'
+export type { ExecOptions, ExecResult } from './linux/node/exec-options.js'
+export { execWithCamera } from './linux/node/exec-with-camera.js'
+
+export { createTwin, type TwinOptions } from './listing/create-twin.js'
+export { formatListing } from './listing/format-listing.js'
+
 export { openControls, type OpenOptions } from './open-controls.js'
+
+export { servePanel, type Panel, type PanelOptions } from './panel/serve-panel.js'
+
+export { capturePreset } from './presets/capture-preset.js'
+export { keepPreset, type KeepOptions, type KeepReport } from './presets/keep-preset.js'
+export { readPreset, writePreset } from './presets/preset-files.js'
+export { formatPreset, parsePreset } from './presets/preset-text.js'
+export type { Preset, PresetValue } from './presets/preset.js'
+export { restorePreset } from './presets/restore-preset.js'

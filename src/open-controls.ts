@@ -1,6 +1,7 @@
 import { closeSync, constants, openSync } from 'node:fs'
 import { stat } from 'node:fs/promises'
 import { resolve } from 'node:path'
+import type { Camera } from './client/camera.js'
 import { Controls } from './client/controls.js'
 import { createDemoCamera } from './demo/demo-camera.js'
 import { checkPath } from './files/check-path.js'
@@ -13,11 +14,6 @@ import { createTwin } from './listing/create-twin.js'
 export interface OpenOptions {
   /** Told what is wrong with the camera or the listing but does not stop it working. Process warnings unless given. */
   onWarning?: (message: string) => void
-}
-
-/** Something that handles can be opened on: a `Handler`, or a device's path. */
-export interface Camera {
-  open(): Controls | Promise<Controls>
 }
 
 /** Finds what `source` names. Each handle opened on the result reaches the same camera. */

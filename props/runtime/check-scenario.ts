@@ -1,6 +1,5 @@
 import { Player } from '../../src/replay/player.js'
 import type { Scenario } from '../../src/replay/trace.js'
-import type { LawName } from '../law-names.js'
 import { Model } from '../model/model.js'
 import * as calls from './call-laws.js'
 import type { Observation, StepLaw } from './observation.js'
@@ -9,8 +8,24 @@ import * as states from './state-laws.js'
 import { Violation, show } from './violation.js'
 import { WatchedDriver } from './watched-driver.js'
 
+/** The laws that are judged after each step of a scenario. */
+export type StepLawName =
+  | 'try-changes-nothing'
+  | 'get-changes-nothing'
+  | 'try-predicts-set'
+  | 'refused-batch-changes-nothing'
+  | 'error-index-tells-applied'
+  | 'only-master-ops-run'
+  | 'ops-never-overlap'
+  | 'value-within-limits'
+  | 'flags-follow-mode'
+  | 'private-stays-private'
+  | 'paths-agree'
+  | 'events-replay-to-state'
+  | 'matches-model'
+
 /** `matches-model` comes last, because any other law says better what is wrong. */
-export const STEP_LAWS = {
+const STEP_LAWS: Record<StepLawName, StepLaw> = {
   'try-changes-nothing': calls.tryChangesNothing,
   'get-changes-nothing': calls.getChangesNothing,
   'try-predicts-set': calls.tryPredictsSet,
@@ -24,10 +39,7 @@ export const STEP_LAWS = {
   'paths-agree': states.pathsAgree,
   'events-replay-to-state': states.eventsReplayToState,
   'matches-model': calls.matchesModel,
-} satisfies Partial<Record<LawName, StepLaw>>
-
-/** The laws that are judged after each step of a scenario. */
-export type StepLawName = keyof typeof STEP_LAWS
+}
 
 /** Plays a scenario on the runtime and on the model. Rejects with a `Violation` at the first step that breaks a law. */
 export async function checkScenario(

@@ -1,6 +1,6 @@
 import type { ParseArgsConfig } from 'node:util'
 import type { Controls } from '../client/controls.js'
-import type { Camera } from '../open-controls.js'
+import type { Camera } from '../client/camera.js'
 
 /** A wrong call, as opposed to a failure: exit status 2. */
 export class UsageError extends Error {}

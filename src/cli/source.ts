@@ -1,12 +1,13 @@
 import { access } from 'node:fs/promises'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import type { Camera } from '../client/camera.js'
 import type { Controls } from '../client/controls.js'
 import { ControlError, codeOf, messageOf } from '../control/control-error.js'
 import { quote } from '../control/text.js'
 import { fileError } from '../files/file-error.js'
 import type { Handler } from '../handler/handler.js'
-import { openSource, type Camera } from '../open-controls.js'
+import { openSource } from '../open-controls.js'
 
 /** The camera that a command's SOURCE names, and the handles opened on it. */
 export class Source {

@@ -4,7 +4,7 @@ import { constants } from 'node:os'
 import { isatty } from 'node:tty'
 import { messageOf } from '../../control/control-error.js'
 import { DEFAULT_NODE, checkNodePath } from '../../linux/node/exec-options.js'
-import { execWithCamera } from '../../linux/node/index.js'
+import { execWithCamera } from '../../linux/node/exec-with-camera.js'
 import { UsageError, type Command } from '../command.js'
 
 const FORWARDED = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGUSR1', 'SIGUSR2', 'SIGALRM'] as const

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { createServer, type Socket } from 'node:net'
 import { ControlError } from '../../control/control-error.js'
-import type { Camera } from '../../open-controls.js'
+import type { Camera } from '../../client/camera.js'
 import { Caller } from './caller.js'
 import { CAMERA_IOCTLS } from './camera-ioctls.js'
 import { CONTROL_IOCTLS } from './control-ioctls.js'

@@ -1,2 +1,0 @@
-export { createDemoCamera, type DemoCamera } from './demo-camera.js'
-export type { DemoFrame } from './stream.js'

@@ -1,1 +1,0 @@
-export { listDevices, type DeviceInfo, type DeviceKind } from './list-devices.js'

@@ -1,1 +1,0 @@
-export { servePanel, type Panel, type PanelOptions } from './serve-panel.js'

@@ -1,7 +1,0 @@
-export type { Outcome, Outcomes } from '../client/apply-outcome.js'
-export { capturePreset } from './capture-preset.js'
-export { keepPreset, type KeepOptions, type KeepReport } from './keep-preset.js'
-export { readPreset, writePreset } from './preset-files.js'
-export { formatPreset, parsePreset } from './preset-text.js'
-export type { Preset, PresetValue } from './preset.js'
-export { restorePreset } from './restore-preset.js'
