@@ -13,7 +13,7 @@ import { tmpdir } from 'node:os'
 import { basename, dirname, join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { compile } from '../support/compile.js'
-import { ROOT } from '../support/needs.js'
+import { ROOT, needProgram } from '../support/needs.js'
 
 const docs = readdirSync(`${ROOT}docs`).filter((name) => name.endsWith('.md'))
 const pages = ['README.md', ...docs.map((name) => `docs/${name}`)]
@@ -48,7 +48,8 @@ describe('the examples', () => {
     expect(errors).toBe('')
   })
 
-  test.each(examples)('$name runs and ends by itself', ({ name }) => {
+  test.for(examples)('$name runs and ends by itself', ({ name, code }, context) => {
+    if (code.includes('execWithCamera')) for (const program of ['cc', 'v4l2-ctl']) needProgram(context, program)
     const runner = name.endsWith('.test') ? [`${ROOT}node_modules/vitest/vitest.mjs`, 'run'] : []
     const { status, stdout, stderr } = node([...runner, `${name}.js`], project)
     expect(status, stdout + stderr).toBe(0)
