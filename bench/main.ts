@@ -16,12 +16,14 @@ const COMPARISONS: Comparison[] = [
   ['set among 10,000 controls, against 10', 'one-thread', 'setAmongMany', 'set', { atMost: 1.5 }],
   ['set eight handlers deep, against one', 'one-thread', 'setDeep', 'set', { atMost: 1.5 }],
   ['building 10,000 controls, against 1,000', 'one-thread', 'buildMany', 'buildFew', { atMost: 15 }],
+  ['a call with 100,000 waiting, against 10,000', 'one-thread', 'queueMany', 'queueSome', undefined],
   ['a call with 100,000 waiting, against 1,000', 'one-thread', 'queueMany', 'queueFew', undefined],
   ["99th percentile of a worker's set, against Comlink", 'two-threads', 'slowSet', 'slowSetByComlink', undefined],
 ]
 
 const MEASURES: [title: string, module: string, name: string, unit: string][] = [
   ['memory for each control, with a subscriber', 'one-thread', 'memoryPerControl', 'bytes'],
+  ['memory for each waiting call', 'one-thread', 'memoryPerCall', 'bytes'],
   ['heap growth over 10 million writes', 'one-thread', 'heapGrowth', 'bytes'],
   ['processor time while idle', 'two-threads', 'idle', 'ms each second'],
   ['EDEADLK for a cycle across two threads, at the slowest', 'cycle', 'refusal', 'ms'],

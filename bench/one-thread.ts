@@ -78,6 +78,7 @@ function queueing(waiting: number): Round {
 }
 
 export const queueMany: Setup = () => queueing(100_000)
+export const queueSome: Setup = () => queueing(10_000)
 export const queueFew: Setup = () => queueing(1000)
 
 function heapUsed(): number {
@@ -93,6 +94,18 @@ export const memoryPerControl: Setup = () => () => {
   const used = heapUsed() - before
   verify('controls', handler.inspect()[0]!.controls.length, 10_000)
   return used / 10_000
+}
+
+/** In bytes. */
+export const memoryPerCall: Setup = () => async () => {
+  const handler = camera()
+  const cam = handler.open()
+  const before = heapUsed()
+  const held = handler.withLock(async () => {})
+  const calls = Array.from({ length: 100_000 }, () => cam.set({ gain: nextGain() }))
+  const used = heapUsed() - before
+  await Promise.all([held, ...calls])
+  return used / calls.length
 }
 
 /** In bytes. */
