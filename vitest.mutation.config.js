@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url'
 import { BaseSequencer } from 'vitest/node'
 import base from './vitest.config.js'
 
@@ -13,7 +14,9 @@ class QuickFirst extends BaseSequencer {
   }
 }
 
-// Many mutants hang, so the time limit is short. The few heavy tests have their own.
+// Many mutants hang, so the time limit is short.
 const test = { include, isolate: false, testTimeout: 2000, sequence: { sequencer: QuickFirst } }
 
-export default { ...base, test }
+const core = { find: /^v4l2-controls$/, replacement: fileURLToPath(new URL('test/support/core.ts', import.meta.url)) }
+
+export default { resolve: { alias: [core, ...base.resolve.alias] }, test }

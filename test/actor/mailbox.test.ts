@@ -2,9 +2,9 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { Lock } from '../../src/actor/lock.js'
 import { Mailbox } from '../../src/actor/mailbox.js'
-import { HEAVY, tick } from '../support/drivers.js'
+import { tick } from '../support/drivers.js'
 
-test('a mailbox acts as an array would', HEAVY, () => {
+test('a mailbox acts as an array would', () => {
   const steps = fc.array(fc.oneof(fc.constant('put'), fc.constant('put'), fc.constant('take'), fc.nat()), {
     size: 'medium',
   })

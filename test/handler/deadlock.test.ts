@@ -48,14 +48,17 @@ function ringOf(size: number, beforeCalling: () => unknown) {
   return ring
 }
 
-test.each([2, 3, 7, 3000])('in a ring of %i entered by all at once, only the last call fails', HEAVY, async (size) => {
-  const ring = ringOf(size, () => {})
-  const results = await Promise.allSettled(ring.map(({ gain }) => gain.set(1)))
-  expect(results.map(({ status }) => status)).toEqual([...Array(size - 1).fill('fulfilled'), 'rejected'])
-  const names = [size - 1, ...ring.keys()].map((i) => `h${i}`)
-  expect((results.at(-1) as any).reason.message).toContain(`deadlock: ${names.join(' → ')}, where`)
-  expect(await Promise.all(ring.map(({ gain }) => gain.set(2)))).toEqual(Array(size).fill(2))
-})
+test.each([2, 3, 7, HEAVY.skip ? 30 : 3000])(
+  'in a ring of %i entered by all at once, only the last call fails',
+  async (size) => {
+    const ring = ringOf(size, () => {})
+    const results = await Promise.allSettled(ring.map(({ gain }) => gain.set(1)))
+    expect(results.map(({ status }) => status)).toEqual([...Array(size - 1).fill('fulfilled'), 'rejected'])
+    const names = [size - 1, ...ring.keys()].map((i) => `h${i}`)
+    expect((results.at(-1) as any).reason.message).toContain(`deadlock: ${names.join(' → ')}, where`)
+    expect(await Promise.all(ring.map(({ gain }) => gain.set(2)))).toEqual(Array(size).fill(2))
+  },
+)
 
 test('a chain of 5,000 handlers needs no deep stack', HEAVY, async () => {
   const chain = Array.from({ length: 5000 }, (_, i) => withGain({ set: () => chain[i + 1]?.gain.set(1) }))

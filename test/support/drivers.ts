@@ -67,5 +67,5 @@ export function everyType() {
   return { handler, values }
 }
 
-/** For a test that takes seconds even where the time limit is short, as under mutation. */
-export const HEAVY = { timeout: 120_000 }
+/** For a test that takes seconds. Mutation testing would pay that for every mutant, so it goes without. */
+export const HEAVY = { skip: 'STRYKER_MUTATOR_WORKER' in process.env }
