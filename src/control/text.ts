@@ -14,8 +14,12 @@ export function printable(text: string): string {
 
 /** Shows any value in an error message: short, on one line, and printable. */
 export function quote(value: unknown): string {
+  if (value instanceof Promise) return 'a promise (is an await missing?)'
   const options = { depth: 1, maxArrayLength: 4, maxStringLength: LONGEST_QUOTE, breakLength: Infinity }
   const text = printable(inspect(value, { ...options, compact: true, customInspect: false }))
+  // The fields of a handler or a handle mean nothing to the caller.
+  const className = /^([A-Z]\w*) \{/.exec(text)?.[1]
+  if (className) return `an instance of ${className}`
   return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}...` : text
 }
 

@@ -1,7 +1,11 @@
 // The types in which a driver describes its controls.
+import type { ControlId } from '../control/cid.js'
 import type { Flag } from '../control/flags.js'
 import type { ControlType, Input, Kind } from '../control/types.js'
 import type { Ops } from './op.js'
+
+/** The kind of control that an id stands for, as far as the compiler knows. */
+export type KindOf<Id extends number> = Id extends ControlId<infer T> ? T : Kind
 
 /** The type of each kind of control's limits. */
 export type LimitByKind = { [K in Kind]: K extends 'integer64' | 'integer64[]' ? number | bigint : number }
@@ -51,7 +55,7 @@ export interface CustomControl<T extends ControlType = ControlType, K extends Ki
 
 /** How an auto cluster behaves. */
 export interface AutoClusterOptions {
-  /** The auto control's value, or menu label, that means manual; every other means auto. 0 unless given. */
+  /** The value, or menu label, that means manual; every other means auto. Unless given, 0; but 1 for `EXPOSURE_AUTO`. */
   manualValue?: boolean | number | string
   /** In auto mode, read the manual members through `getVolatile`, and keep those values on a switch to manual. */
   volatile?: boolean

@@ -1,13 +1,16 @@
+import { AUTO_PAIRS, type AutoPair } from '../control/auto-pairs.js'
 import { ControlError } from '../control/control-error.js'
 import { is32Bit } from '../control/descriptor.js'
 import { FLAG } from '../control/flags.js'
 import { checkOptions } from '../control/options.js'
 import { parseValue } from '../control/parse-value.js'
+import { warn } from '../control/text.js'
 import { AutoMode } from './auto-mode.js'
 import { Cluster, clusterOf } from './cluster.js'
 import type { AutoClusterOptions } from './config.js'
 import { Control } from './control.js'
 import type { LocalOwner } from './local-owner.js'
+import { OP_NAMES, type Ops } from './op.js'
 import type { Slot } from './slot.js'
 
 /** A cluster's members as a driver lists them: the master first, and null or undefined for an absent one. */
@@ -16,18 +19,20 @@ export type Members = readonly (Control | null | undefined)[]
 /** @internal */
 export function formCluster(owner: LocalOwner, controls: Members): void {
   const members = checkMembers(owner, controls)
-  new Cluster(owner, members, clusterOf(members[0]!).ops)
+  new Cluster(owner, members, opsOf(members))
 }
 
 /** @internal */
 export function formAutoCluster(owner: LocalOwner, controls: Members, options: AutoClusterOptions): void {
-  checkOptions('auto cluster option', options, ['manualValue', 'volatile', 'refuseInactive'])
   const members = checkMembers(owner, controls)
+  checkOptions('auto cluster option', options, ['manualValue', 'volatile', 'refuseInactive'])
   const [master, ...manual] = members as [Slot, ...Slot[]]
+  const ruler = manual.find(({ id }) => pairRuledBy(id)?.manual.includes(master.id))
+  if (ruler) warn(`${master.key} comes first in its auto cluster, so it rules ${ruler.key}. Put ${ruler.key} first.`)
   const mode = new AutoMode(manualValueOf(master, options), Boolean(options.refuseInactive))
   mode.send(options.volatile ? 'VOLATILE' : 'CACHED')
   mode.follow(master.value)
-  new Cluster(owner, members, clusterOf(master).ops, mode)
+  new Cluster(owner, members, opsOf(members), mode)
 
   owner.journal.switchFlag(master, FLAG.update, true)
   for (const flag of [FLAG.inactive, FLAG.volatile].filter((flag) => mode.flags & flag)) {
@@ -54,7 +59,22 @@ function checkMembers(owner: LocalOwner, controls: Members): Slot[] {
   return members
 }
 
-function manualValueOf(master: Slot, { manualValue = 0 }: AutoClusterOptions): number {
+/** The master's. Members may have ops too, as in Linux, but one that the master lacks is surely meant to run. */
+function opsOf([master, ...others]: readonly Slot[]): Ops {
+  const { ops } = clusterOf(master!)
+  for (const name of OP_NAMES) {
+    const member = ops[name] ? undefined : others.find((other) => clusterOf(other).ops[name])
+    if (member) warn(`The ${name} op of ${member.key} will never run. Give it to ${master!.key}, the cluster's master.`)
+  }
+  return ops
+}
+
+function pairRuledBy(id: number): AutoPair | undefined {
+  return AUTO_PAIRS.find(({ auto }) => auto === id)
+}
+
+function manualValueOf(master: Slot, options: AutoClusterOptions): number {
+  const { manualValue = pairRuledBy(master.id)?.manualValue ?? 0 } = options
   const { descriptor } = master
   if (!is32Bit(descriptor)) throw invalid(master, 'cannot be an auto control: that is a boolean, a menu or an integer')
   if (master.has(FLAG.volatile)) throw invalid(master, 'is volatile, so it is never stored and cannot hold a mode')

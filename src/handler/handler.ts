@@ -11,7 +11,7 @@ import { MAX_DELAY, checkFunction, checkOptions, checkPositive, isRecord } from 
 import { printable, quote, warn } from '../control/text.js'
 import { isCompound, type ControlType, type Key } from '../control/types.js'
 import { Cluster, clusterOf } from './cluster.js'
-import type { AutoClusterOptions, ControlOptions, CustomControl, HandlerOptions } from './config.js'
+import type { AutoClusterOptions, ControlOptions, CustomControl, HandlerOptions, KindOf } from './config.js'
 import { Control } from './control.js'
 import { formAutoCluster, formCluster, type Members } from './form-cluster.js'
 import { HandlerEndpoint } from './handler-endpoint.js'
@@ -63,9 +63,7 @@ export class Handler {
   }
 
   /** Adds a standard control. Throws `ERANGE` for impossible limits and `EEXIST` for an id already here. */
-  add<T extends ControlType>(id: ControlId<T>, options?: ControlOptions<T>): Control<T>
-  /** Adds a standard control whose id is not known to the compiler. */
-  add(id: number & { '~type'?: never }, options?: ControlOptions): Control
+  add<Id extends number>(id: Id, options?: ControlOptions<KindOf<Id>>): Control<KindOf<Id>>
   /** Adds an array of plain integers. */
   add<T extends 'integer' | 'integer64'>(
     control: CustomControl<T, `${T}[]`> & { dims: readonly number[] },
@@ -100,6 +98,9 @@ export class Handler {
     this.#checkGrowing()
     checkFunction('A filter', filter)
     if (source === this) return
+    if (source instanceof Controls) {
+      throw new ControlError('EINVAL', 'include takes a Handler or a control. For Controls, await mount.')
+    }
     this.#inherit(source instanceof Handler ? source.table.sorted() : [Control.slotOf(source)], filter)
     if (source instanceof Handler) this.included.add(source)
   }

@@ -78,7 +78,8 @@ export class Op extends Held {
   }
 }
 
-const OP_NAMES = ['try', 'set', 'getVolatile'] as const
+/** @internal */
+export const OP_NAMES = ['try', 'set', 'getVolatile'] as const
 const NO_OPS: Ops = {}
 
 /** @internal Throws `EINVAL` for a misspelt op, which would otherwise never be called. */

@@ -1,5 +1,5 @@
 import { CID, Device, Handler, Subdevice } from 'v4l2-controls'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { BYTE, brief, codeOf, collect, everyType, failureOf, never, tick, withGain } from '../support/drivers.js'
 
 const refusal = (code, message) => ({ code, message: expect.stringMatching(message) })
@@ -235,4 +235,48 @@ test.each([
   const members = [handler.add(CID.EXPOSURE_AUTO, { skip }), handler.add(CID.EXPOSURE_ABSOLUTE, { max: 9 })]
   handler.autoCluster(members, { manualValue: 1, refuseInactive: true })
   await expect(handler.open().set({ exposure_time_absolute: 1 })).rejects.toThrow(advice)
+})
+
+test('unless told otherwise, the manual value of a standard auto control is the one that means manual', async () => {
+  const handler = new Handler()
+  const exposure = handler.add(CID.EXPOSURE, { max: 9 })
+  handler.autoCluster([handler.add(CID.EXPOSURE_AUTO), exposure])
+  expect(exposure.describe().flags).toEqual(['inactive'])
+  await handler.open().set({ auto_exposure: 'Manual Mode' })
+  expect(exposure.describe().flags).toEqual([])
+})
+
+test.each<[object, object, string, string[]]>([
+  [
+    {},
+    { set() {} },
+    'auto gain',
+    ["The set op of gain will never run. Give it to gain_automatic, the cluster's master."],
+  ],
+  [{ set() {} }, { set() {} }, 'auto gain', []],
+  [
+    {},
+    {},
+    'gain auto',
+    ['gain comes first in its auto cluster, so it rules gain_automatic. Put gain_automatic first.'],
+  ],
+])('with the ops %o and %o, clustering %s warns: %j', (autoOps, gainOps, order, warnings) => {
+  const warned = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+  onTestFinished(() => warned.mockRestore())
+  const handler = new Handler()
+  const controls = {
+    auto: handler.add(CID.AUTOGAIN, { ops: autoOps }),
+    gain: handler.add(CID.GAIN, { max: 9, ops: gainOps }),
+  }
+  handler.autoCluster(order.split(' ').map((name) => controls[name]))
+  expect(warned.mock.calls.map(([message]) => message)).toEqual(warnings)
+})
+
+test.each<[(handler: any) => unknown, string]>([
+  [(handler) => handler.include(new Handler().open()), 'For Controls, await mount.'],
+  [(handler) => handler.include(Promise.resolve(handler)), 'not a promise (is an await missing?).'],
+  [(handler) => handler.mount(new Handler()), 'not an instance of Handler.'],
+  [(handler) => handler.autoCluster(handler.add(CID.AUTOGAIN), handler.add(CID.GAIN, BYTE)), 'A cluster is an array'],
+])("a newcomer's mistake is named: %s", async (call, message) => {
+  expect((await failureOf(() => call(new Handler()))).message).toContain(message)
 })
