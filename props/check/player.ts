@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import type { ControlEvent } from '../../src/control/event.js'
 import { sameValue } from '../../src/control/values.js'
 import type { LawName } from '../law-names.js'
 import { makeCall, settleValues, type Call, type Outcome } from './call.js'
-import { firstChange } from './compare.js'
+import { firstChange, sameReading } from './compare.js'
 import { Hang } from './impatient.js'
 import { JUDGES } from './laws/index.js'
 import type { Lab, Moment } from './laws/law.js'
@@ -129,6 +130,7 @@ export class Player implements Lab {
     const { rig } = this
     rig.forgetEvents()
     const calls = await rig.call(planned)
+    const prompt = rig.heard()
     const hasWritten = calls.some(({ verb }) => writes(verb))
     if (hasWritten && pause > 0) await sleep(pause)
     const after = await rig.look(calls.flatMap(({ verb, items }) => (writes(verb) ? items.map(({ id }) => id) : [])))
@@ -136,7 +138,8 @@ export class Player implements Lab {
     if (hasWritten) await this.#awaitEvents(before, after)
     else this.#spotMovement(before, after)
     const call = calls.length === 1 ? calls[0] : undefined
-    return { before, after, calls, call, sideEffects: rig.writer.events, history: [...history] }
+    const movedLate = lateIds(prompt, rig.heard())
+    return { before, after, calls, call, movedLate, sideEffects: rig.writer.events, history: [...history] }
   }
 
   /** Events that come late must not be taken for those of the next step. */
@@ -154,4 +157,11 @@ export class Player implements Lab {
       if (mayMove && !sameValue(old, now.value!)) this.restless.add(now.id)
     }
   }
+}
+
+/** A handle hears of a call's changes before it settles, so a value that none had heard by then is no call's own. */
+function lateIds(prompt: readonly ControlEvent[], all: readonly ControlEvent[]): Set<number> {
+  const isLate = ({ id, changes, value }: ControlEvent): boolean =>
+    changes.includes('value') && !prompt.some((early) => early.id === id && sameReading(early.value, value))
+  return new Set(all.filter(isLate).map(({ id }) => id))
 }

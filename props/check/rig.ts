@@ -2,6 +2,7 @@ import { setImmediate as nextTick } from 'node:timers/promises'
 import type { Controls } from '../../src/client/controls.js'
 import type { Endpoint } from '../../src/client/endpoint.js'
 import type { Descriptor } from '../../src/control/descriptor.js'
+import type { ControlEvent } from '../../src/control/event.js'
 import { makeCall, type Call, type Outcome } from './call.js'
 import { impatient } from './impatient.js'
 import { Listener } from './listener.js'
@@ -57,6 +58,11 @@ export class Rig {
       const snapshot = await takeSnapshot(this.own, this.#controls)
       if (this.writer.events.length === heard || looks === MOST_LOOKS) return snapshot
     }
+  }
+
+  /** The events that the audience has had since they were last forgotten. */
+  heard(): ControlEvent[] {
+    return [...this.audience.keys()].flatMap(({ events }) => events)
   }
 
   forgetEvents(): void {

@@ -34,7 +34,6 @@ export const refusedBatchChangesNothing: Law = {
 }
 
 function disturbance({ before, after }: Moment, { rig }: Lab): string | undefined {
-  const events = [...rig.audience.keys()].flatMap((listener) => listener.events)
-  const stray = events.find(({ id }) => isSteady(before.get(id)))
+  const stray = rig.heard().find(({ id }) => isSteady(before.get(id)))
   return firstChange(before, after) ?? (stray && `an event was sent for ${stray.key}`)
 }

@@ -12,6 +12,8 @@ export interface Moment {
   calls: readonly Outcome[]
   /** The call, if there was just one. */
   call: Outcome | undefined
+  /** The controls whose values changed after the calls had settled, as by work that an op left behind. */
+  movedLate: ReadonlySet<number>
   /** What the writing handle heard without feedback. */
   sideEffects: readonly ControlEvent[]
   /** The earlier moments of the sequence. */

@@ -19,6 +19,8 @@ export const linearizable: Law = {
       const serial = await lab.serially(moment, order)
       const states = [before, after, ...serial.map(({ after }) => after)]
       ids = ids.filter((id) => !lab.restless.has(id) && states.every((state) => holdsStill(id, state, lab.structure)))
+      // What an op leaves for later is one more caller, whose place in the order cannot be chosen.
+      ids = ids.filter((id) => [moment, ...serial].every(({ movedLate }) => !movedLate.has(id)))
       if (ids.length === 0 || !agree(ids, before, serial[0]!.before)) return undefined
       if (firstChange(before, serial[0]!.before)) return undefined
       const isSame = (again: Moment, i: number): boolean => sameAnswer(calls[order[i]!]!, again.call!, ids)

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises'
+import { setImmediate as nextTick, setTimeout as sleep } from 'node:timers/promises'
 import { NEVER, delay, throwError } from 'rxjs'
 import { CID, Handler } from 'v4l2-controls'
 import { checkCamera, checkDriver } from 'v4l2-controls/props'
@@ -171,4 +171,17 @@ test("another program's one write is a note", async () => {
   })
   const report = await checkFromOutside(camera, twist, { seed: 1, runs: 20 })
   expect(report).toMatchObject({ ...PASSED, notes: [expect.stringMatching(/^try-changes-nothing seemed broken/)] })
+})
+
+test('a late side effect is not taken for a fault of the calls that race before it', async () => {
+  let made = 0
+  const make = build((camera) => {
+    // In the first race it comes in time to be seen, and in each replay too late.
+    const wait = ++made === 2 ? () => nextTick() : () => sleep(10)
+    const mirror = camera.add(CID.VFLIP)
+    const set = () => void wait().then(() => mirror.set(true).catch(() => {}))
+    camera.add(CID.ROTATE, { max: 270, step: 90, ops: { set } })
+  })
+  const steps = 'set rotate=max & get rotate vertical_flip'
+  await expect(checkDriver(make, { steps, latency: 1000 })).resolves.toMatchObject(PASSED)
 })
