@@ -92,12 +92,13 @@ test.for(['list', 'save -'])('%s fails if its output cannot be written', (args, 
   expect([status, stderr]).toEqual([1, expect.stringMatching(/^v4l2-controls: cannot write the output: ENOSPC.*\n$/)])
 })
 
-test('docs/command-line.md has every command and option', async () => {
+test('the manual has every command and option', async () => {
   const page = readFileSync(`${ROOT}docs/command-line.md`, 'utf8')
   for (const name of COMMANDS) {
     const { command } = await import(`../../src/cli/commands/${name}.ts`)
     expect(page).toContain(`| \`${name}`)
-    for (const option of Object.keys(command.options ?? {})) expect(page).toContain(`\`--${option}`)
+    const options = name === 'check' ? readFileSync(`${ROOT}docs/conformance.md`, 'utf8') : page
+    for (const option of Object.keys(command.options ?? {})) expect(options).toContain(`\`--${option}`)
   }
 })
 
