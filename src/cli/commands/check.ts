@@ -1,9 +1,9 @@
 import type { CheckFailure, CheckProgress } from '../../../props/index.js'
-import { printable, quote } from '../../control/text.js'
-import { UsageError, type Command, type Invocation } from '../command.js'
+import { printable } from '../../control/text.js'
+import { keysIn, numberOf } from '../arguments.js'
+import type { Command, Invocation } from '../command.js'
 import { untilStopped } from '../until-stopped.js'
 
-const MAX_NUMBER = 2 ** 31 - 1
 /** The options that a failure depends on, besides its steps. */
 const CARRIED_OVER = ['allow', 'skip', 'latency', 'timeout']
 
@@ -33,8 +33,8 @@ broken, if no control could be written, or if it was stopped.`,
       latency: numberOf(options, 'latency', 1),
       timeout: numberOf(options, 'timeout', 1),
       steps: options.steps as string | undefined,
-      allow: listOf(options.allow),
-      skip: listOf(options.skip),
+      allow: keysIn(String(options.allow ?? '')),
+      skip: keysIn(String(options.skip ?? '')),
     }
     // Only now, since the help loads every command and has no use for fast-check.
     const { checkCamera } = await import('../../../props/check/check-camera.js')
@@ -51,17 +51,6 @@ broken, if no control could be written, or if it was stopped.`,
     if (report.notRestored.length > 0) warn(`The camera is not quite as it was: ${report.notRestored.join(' ')}`)
     return report.verdict === 'passed' ? 0 : 1
   },
-}
-
-function numberOf(options: Invocation['options'], name: string, min: number): number | undefined {
-  const text = options[name]
-  if (text === undefined) return undefined
-  if (/^\d+$/.test(String(text)) && Number(text) >= min && Number(text) <= MAX_NUMBER) return Number(text)
-  throw new UsageError(`--${name} takes a whole number from ${min} to ${MAX_NUMBER}, not ${quote(text)}.`)
-}
-
-function listOf(text: string | boolean | undefined): string[] {
-  return typeof text === 'string' ? text.split(',').map((word) => word.trim()) : []
 }
 
 /** On a terminal, each text replaces the line before it. */

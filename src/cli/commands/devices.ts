@@ -1,5 +1,5 @@
 import { printable } from '../../control/text.js'
-import { jsonText } from '../../files/json-text.js'
+import { jsonRows } from '../../files/json-text.js'
 import { listDevices, type DeviceInfo } from '../../linux/list-devices.js'
 import type { Command } from '../command.js'
 
@@ -15,10 +15,7 @@ same when the camera is plugged in again.`,
     const devices = await listDevices()
     for (const { error } of devices) if (error) warn(error.message)
     if (options.json) {
-      const rows = devices.map(
-        ({ error, ...device }) => `\n  ${jsonText(error ? { ...device, error: error.code } : device)}`,
-      )
-      print(`[${rows.join(',')}\n]`)
+      print(jsonRows(devices.map(({ error, ...device }) => ({ ...device, error: error?.code }))))
     } else if (devices.length > 0) {
       for (const line of tableOf(devices)) print(line)
     } else {

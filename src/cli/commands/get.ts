@@ -1,4 +1,5 @@
 import { jsonText } from '../../files/json-text.js'
+import { keysIn } from '../arguments.js'
 import { UsageError, type Command } from '../command.js'
 import { showValue } from '../value-text.js'
 
@@ -11,7 +12,7 @@ export const command: Command = {
   example: 'v4l2-controls get -d /dev/video0 brightness auto_exposure',
 
   async run({ options, operands, open, print }) {
-    const keys = operands.flatMap((operand) => operand.split(',')).filter(Boolean)
+    const keys = keysIn(...operands)
     if (keys.length === 0) throw new UsageError('Name a control to read, as in: get brightness')
     const camera = await open()
     const values = await camera.get(keys)

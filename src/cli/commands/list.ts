@@ -1,6 +1,6 @@
 import { readEach } from '../../client/read-each.js'
 import { ControlError } from '../../control/control-error.js'
-import { jsonText } from '../../files/json-text.js'
+import { jsonRows } from '../../files/json-text.js'
 import { formatListing } from '../../listing/format-listing.js'
 import type { Command } from '../command.js'
 
@@ -24,6 +24,6 @@ export const command: Command = {
       warn(`${control.key} cannot be read. ${value.message}`)
       return { ...control, value: null, error: value.code }
     })
-    print(`[${rows.map((row) => `\n  ${jsonText(row)}`).join(',')}\n]`)
+    print(jsonRows(rows))
   },
 }

@@ -1,8 +1,8 @@
 import { once } from 'node:events'
 import { lastValueFrom } from 'rxjs'
 import { codeOf } from '../../control/control-error.js'
-import { quote } from '../../control/text.js'
 import { servePanel } from '../../panel/serve-panel.js'
+import { numberOf } from '../arguments.js'
 import { UsageError, type Command } from '../command.js'
 import { failOnClose } from '../fail-on-close.js'
 import { untilStopped } from '../until-stopped.js'
@@ -23,7 +23,7 @@ export const command: Command = {
   example: 'v4l2-controls panel -d /dev/video0 --port 8080',
 
   async run({ options, open, print, warn }) {
-    const port = options.port === undefined ? undefined : parsePort(String(options.port))
+    const port = numberOf(options, 'port', 0, 0xffff)
     if (options.host === '') throw new UsageError('--host takes an address, such as 0.0.0.0.')
     const where = { host: options.host as string | undefined, token: options.token === true }
     const controls = await open()
@@ -42,9 +42,4 @@ export const command: Command = {
       await panel.close()
     }
   },
-}
-
-function parsePort(text: string): number {
-  if (/^\d{1,5}$/.test(text) && Number(text) <= 0xffff) return Number(text)
-  throw new UsageError(`--port takes a number from 0 to 65535, not ${quote(text)}.`)
 }

@@ -5,7 +5,8 @@ import { formatNumber } from '../../control/format-number.js'
 import { quote } from '../../control/text.js'
 import { jsonText } from '../../files/json-text.js'
 import { flagWord } from '../../listing/spelling.js'
-import { UsageError, type Command } from '../command.js'
+import { keysIn, numberOf } from '../arguments.js'
+import type { Command } from '../command.js'
 import { failOnClose } from '../fail-on-close.js'
 import { untilStopped } from '../until-stopped.js'
 import { showValue } from '../value-text.js'
@@ -22,16 +23,15 @@ export const command: Command = {
   example: 'v4l2-controls watch -d /dev/video0 --initial gain auto_exposure',
 
   async run({ options, operands, open, print }) {
-    if (options.count !== undefined && !/^[1-9]\d*$/.test(String(options.count))) {
-      throw new UsageError(`--count takes a whole number above 0, not ${quote(options.count)}.`)
-    }
+    const count = numberOf(options, 'count', 1) ?? Infinity
+    const named = keysIn(...operands)
     const camera = await open()
     const controls = new Map((await camera.list()).map((control) => [control.id, control]))
-    const keys = operands.length > 0 ? operands.flatMap((operand) => operand.split(',')) : undefined
+    const keys = named.length > 0 ? named : undefined
     await untilStopped((signal) => {
       const lines = camera.changes({ keys, initial: Boolean(options.initial) }).pipe(
         failOnClose(camera),
-        take(Number(options.count ?? Infinity)),
+        take(count),
         takeUntil(fromEvent(signal, 'abort')),
         tap((event) => print(options.json ? jsonText(event) : describe(event, controls.get(event.id)))),
       )
