@@ -1,4 +1,5 @@
 import type { Arbitrary } from 'fast-check'
+import { checkRule } from '../../src/control/options.js'
 import type { Scenario, Step } from '../../src/replay/trace.js'
 import { Drawn } from './dice.js'
 import { Draft } from './draft.js'
@@ -32,6 +33,7 @@ export function handlerTrees(): Arbitrary<Scenario> {
  * instructions that make ops fail, dawdle, round values or change ranges. Shrinking drops and simplifies steps.
  */
 export function scenarios(maxCalls = 100): Arbitrary<Scenario> {
+  checkRule(Number.isSafeInteger(maxCalls) && maxCalls > 0, 'maxCalls must be a whole number above 0', maxCalls)
   return drawn('scenario', (draft) => {
     const { dice } = draft
     drawTree(draft)

@@ -3,10 +3,10 @@ import type { AddStep } from '../../src/replay/trace.js'
 import { definition, type Definition } from './controls.js'
 import type { Draft } from './draft.js'
 
-export const MAX_DEPTH = 8
+const MAX_DEPTH = 8
 
 /** Adds a control, now and then under an id that another handler has, so that one overrides the other. */
-export function addControl(draft: Draft, handler: string, wanted: Definition): string {
+function addControl(draft: Draft, handler: string, wanted: Definition): string {
   const { dice, model, knobs } = draft
   const control = `c${knobs.length}`
   const step: AddStep = { do: 'add', handler, control, ...wanted }

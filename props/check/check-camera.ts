@@ -1,6 +1,7 @@
 import type { Controls } from '../../src/client/controls.js'
-import { ControlError, messageOf } from '../../src/control/control-error.js'
-import { printable, quote } from '../../src/control/text.js'
+import { messageOf } from '../../src/control/control-error.js'
+import { checkRule } from '../../src/control/options.js'
+import { printable } from '../../src/control/text.js'
 import { HandlerEndpoint } from '../../src/handler/handler-endpoint.js'
 import { changeOf } from './compare.js'
 import { forCallers } from './impatient.js'
@@ -67,9 +68,6 @@ async function restore(putBack: PutBack, { trail, restless }: Player): Promise<s
 
 function checkHandle(who: string, handle: unknown): void {
   // By its shape, because it may come from another copy of this package.
-  if (typeof (handle as Partial<Controls> | undefined)?.endpoint?.setBatch === 'function') return
-  throw new ControlError(
-    'EINVAL',
-    `${who} takes Controls, as openControls and handler.open give, not ${quote(handle)}.`,
-  )
+  const isControls = typeof (handle as Partial<Controls> | undefined)?.endpoint?.setBatch === 'function'
+  checkRule(isControls, `${who} takes Controls, as openControls and handler.open give`, handle)
 }

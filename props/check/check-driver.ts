@@ -1,10 +1,7 @@
 import { ControlError } from '../../src/control/control-error.js'
-import { FLAG } from '../../src/control/flags.js'
 import { checkFunction } from '../../src/control/options.js'
 import { quote } from '../../src/control/text.js'
-import { Cluster } from '../../src/handler/cluster.js'
 import { Handler } from '../../src/handler/handler.js'
-import { LAWS } from '../law-names.js'
 import { formatReport } from './format-report.js'
 import { forCallers } from './impatient.js'
 import { leftAlone } from './left-alone.js'
@@ -17,6 +14,7 @@ import type { Snapshot } from './snapshot.js'
 import type { Stage } from './stage.js'
 import { structureOf } from './structure.js'
 import { Tally } from './tally.js'
+import { withVolatileOps } from './volatile-ops.js'
 
 /** What `checkDriver` rejects with when a driver does not pass. Its message is the report in words. */
 export class CheckError extends Error {
@@ -97,30 +95,5 @@ class Drivers {
   discard(): void {
     this.rig?.unsubscribe()
     this.handler?.close().catch(() => {})
-  }
-}
-
-/** Adds the law that no call can show: without the op, a volatile control reads the same for ever. */
-function withVolatileOps(report: CheckReport, { table }: Handler, start: Snapshot): CheckReport {
-  const law = 'volatiles-have-an-op'
-  const volatiles = [...table.values()].flatMap((slot) => {
-    const { id, key, unit } = slot
-    if (!(unit instanceof Cluster) || !start.has(id) || slot.has(FLAG.writeOnly | FLAG.executeOnWrite)) return []
-    const isVolatile = slot.has(FLAG.volatile) || (slot !== unit.master && unit.mode?.state.name.startsWith('volatile'))
-    return isVolatile ? [{ key, unit }] : []
-  })
-  const checks = volatiles.length
-  const stale = volatiles.find(({ unit }) => !unit.ops.getVolatile)
-  if (!stale) {
-    const result =
-      checks > 0 ? ({ status: 'held' } as const) : ({ status: 'not-applied', needs: 'a volatile control' } as const)
-    return { ...report, laws: [...report.laws, { law, checks, ...result }] }
-  }
-  const message = `${stale.key} is volatile, but ${stale.unit.master.key} has no getVolatile op.`
-  return {
-    ...report,
-    verdict: 'failed',
-    laws: [...report.laws, { law, status: 'broken', checks }],
-    failures: [...report.failures, { law, sentence: LAWS[law].sentence, message, steps: [], rerun: '' }],
   }
 }

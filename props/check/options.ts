@@ -1,8 +1,13 @@
 import { randomInt } from 'node:crypto'
-import { ControlError } from '../../src/control/control-error.js'
 import { findOrThrow, type Lookup } from '../../src/control/directory.js'
-import { MAX_DELAY, checkFunction, checkOptions, checkPositive } from '../../src/control/options.js'
-import { quote } from '../../src/control/text.js'
+import {
+  MAX_DELAY,
+  checkFunction,
+  checkOptions,
+  checkPositive,
+  checkRule,
+  checkSignal,
+} from '../../src/control/options.js'
 import type { Key } from '../../src/control/types.js'
 import type { LawName } from '../law-names.js'
 import { KINDS } from './left-alone.js'
@@ -44,7 +49,7 @@ export interface Settings extends CheckOptions {
   timeout: number
 }
 
-export const MAX_SEED = 2 ** 31 - 1
+const MAX_SEED = 2 ** 31 - 1
 const NAMES = ['seed', 'runs', 'steps', 'allow', 'skip', 'latency', 'timeout', 'signal', 'onProgress']
 
 export function settingsOf(
@@ -55,12 +60,16 @@ export function settingsOf(
   checkOptions('check option', options, [...NAMES, ...more])
   const { seed = randomInt(MAX_SEED), latency = times.latency, timeout = times.timeout } = options
   const { runs, steps, allow = [], skip = [], signal, onProgress } = options
-  demand('seed', seed, `a whole number from 0 to ${MAX_SEED}`, Number.isInteger(seed) && seed >= 0 && seed <= MAX_SEED)
-  demand('runs', runs, 'a whole number above 0', runs === undefined || (Number.isSafeInteger(runs) && runs > 0))
-  demand('steps', steps, 'a string', steps === undefined || typeof steps === 'string')
-  demand('allow', allow, 'an array', Array.isArray(allow))
-  demand('skip', skip, 'an array', Array.isArray(skip))
-  demand('signal', signal, 'an AbortSignal', signal === undefined || signal instanceof AbortSignal)
+  checkRule(
+    Number.isInteger(seed) && seed >= 0 && seed <= MAX_SEED,
+    `seed must be a whole number from 0 to ${MAX_SEED}`,
+    seed,
+  )
+  checkRule(runs === undefined || (Number.isSafeInteger(runs) && runs > 0), 'runs must be a whole number above 0', runs)
+  checkRule(steps === undefined || typeof steps === 'string', 'steps must be a string', steps)
+  checkRule(Array.isArray(allow), 'allow must be an array', allow)
+  checkRule(Array.isArray(skip), 'skip must be an array', skip)
+  checkSignal(signal)
   checkPositive('latency', latency, MAX_DELAY)
   checkPositive('timeout', timeout, MAX_DELAY)
   if (onProgress !== undefined) checkFunction('onProgress', onProgress)
@@ -74,8 +83,4 @@ export function skippedIds({ skip = [] }: Settings, directory: Lookup): Set<numb
 /** Kinds of control, and ids. */
 export function allowedBy({ allow = [] }: Settings, directory: Lookup): Set<string | number> {
   return new Set(allow.map((key) => KINDS.find((kind) => kind === key) ?? findOrThrow(directory, key).id))
-}
-
-function demand(name: string, value: unknown, what: string, isMet: boolean): void {
-  if (!isMet) throw new ControlError('EINVAL', `${name} must be ${what}, not ${quote(value)}.`)
 }

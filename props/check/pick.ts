@@ -1,3 +1,4 @@
+import { clamp } from '../../src/control/clamp.js'
 import { arrayLength, type Descriptor } from '../../src/control/descriptor.js'
 import { round } from '../../src/control/fit.js'
 import type { Value } from '../../src/control/types.js'
@@ -88,8 +89,4 @@ function bitsOf(pick: Pick, max: number, current: number): number {
   if (pick === 'between') return ~max >>> 0
   if (pick === 'above' || pick === 'highest') return 0xffff_ffff
   return pick === 'max' ? max : 0
-}
-
-function clamp(number: bigint, min: bigint, max: bigint): bigint {
-  return number < min ? min : number > max ? max : number
 }

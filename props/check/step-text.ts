@@ -1,6 +1,6 @@
 // Steps as one line that a shell can carry: `set gain_automatic=min gain=40%; set gain=max & get gain`.
 import { ControlError } from '../../src/control/control-error.js'
-import { findOrThrow, type Lookup } from '../../src/control/directory.js'
+import { findOrThrow, uniqueKey, type Lookup } from '../../src/control/directory.js'
 import { formatId } from '../../src/control/ids.js'
 import { checkName } from '../../src/control/options.js'
 import { quote } from '../../src/control/text.js'
@@ -10,10 +10,10 @@ import { UNKNOWN_ID, VERBS, isSingle, takesValues, type PlannedCall, type Step, 
 /** Every order of the calls in a step may have to be tried. */
 export const MOST_CALLERS = 3
 
-/** A control's key if that names it alone and needs no quoting, or else its id. */
+/** A control's key if that names it alone, or else its id. Neither needs quoting. */
 export function nameOf(id: number, directory: Lookup): string {
-  const key = directory.find(id)?.key
-  return key !== undefined && /^\w+$/.test(key) && directory.find(key)?.id === id ? key : formatId(id)
+  const control = directory.find(id)
+  return control ? uniqueKey(directory, control) : formatId(id)
 }
 
 export function formatSteps(steps: readonly Step[], directory: Lookup): string {

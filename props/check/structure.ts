@@ -1,4 +1,4 @@
-import { AUTO_PAIRS, autoPairOf } from '../../src/control/auto-pairs.js'
+import { AUTO_PAIRS, ruledBy } from '../../src/control/auto-pairs.js'
 import { Cluster } from '../../src/handler/cluster.js'
 import type { Handler } from '../../src/handler/handler.js'
 import { has, type Snapshot, type State } from './snapshot.js'
@@ -54,9 +54,8 @@ export function matesOf(control: State, controls: readonly State[], { families, 
 }
 
 function guessFamilies(start: Snapshot): Family[] {
-  const isHere = (id: number): boolean => start.has(id)
   return AUTO_PAIRS.map((pair) => {
-    const members = pair.manual.filter((id) => isHere(id) && autoPairOf(id, isHere) === pair)
+    const members = ruledBy(pair, (id) => start.has(id))
     return { auto: pair.auto, manualValue: pair.manualValue, members, isCertain: false }
   }).filter(({ members }) => members.length > 0)
 }

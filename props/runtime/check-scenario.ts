@@ -1,3 +1,4 @@
+import { checkName, checkRule } from '../../src/control/options.js'
 import { Player } from '../../src/replay/player.js'
 import type { Scenario } from '../../src/replay/trace.js'
 import { Model } from '../model/model.js'
@@ -41,11 +42,17 @@ const STEP_LAWS: Record<StepLawName, StepLaw> = {
   'matches-model': calls.matchesModel,
 }
 
+const NAMES = Object.keys(STEP_LAWS) as StepLawName[]
+
+/** Throws `EINVAL` unless these are laws that a scenario can be judged by. */
+export function checkLaws(laws: readonly StepLawName[] = NAMES): void {
+  checkRule(Array.isArray(laws) && laws.length > 0, "Give the laws as an array, such as ['matches-model']", laws)
+  for (const law of laws) checkName('step law', law, NAMES)
+}
+
 /** Plays a scenario on the runtime and on the model. Rejects with a `Violation` at the first step that breaks a law. */
-export async function checkScenario(
-  { steps }: Scenario,
-  laws: readonly StepLawName[] = Object.keys(STEP_LAWS) as StepLawName[],
-): Promise<void> {
+export async function checkScenario({ steps }: Scenario, laws: readonly StepLawName[] = NAMES): Promise<void> {
+  checkLaws(laws)
   const driver = new WatchedDriver()
   const [player, model] = [new Player(driver), new Model()]
   let before: Snapshot = new Map()

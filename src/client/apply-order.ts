@@ -1,4 +1,4 @@
-import { AUTO_PAIRS, autoPairOf } from '../control/auto-pairs.js'
+import { autoPairOf, isAutoControl } from '../control/auto-pairs.js'
 import { CID } from '../control/cid.js'
 import type { ControlError } from '../control/control-error.js'
 import type { Descriptor } from '../control/descriptor.js'
@@ -18,7 +18,7 @@ export interface Goal {
 }
 
 /** An auto control that is itself a goal. */
-export interface Ruler {
+interface Ruler {
   goal: Goal
   manualValue: number
   wantsManual: boolean
@@ -28,12 +28,6 @@ export interface Ruler {
 export type Goals = ReadonlyMap<number, Goal>
 
 const BLANKING: readonly number[] = [CID.VBLANK, CID.HBLANK]
-const AUTOS = new Set(AUTO_PAIRS.map(({ auto }) => auto))
-
-/** Whether each write does something, so that it must not be repeated. */
-export function isAction({ control: { flags } }: Goal): boolean {
-  return flags.includes('writeOnly') || flags.includes('executeOnWrite')
-}
 
 /** The goal that is known to be the auto control of this one. */
 export function rulerOf({ control }: Goal, goals: Goals): Ruler | undefined {
@@ -54,7 +48,7 @@ export function inWritingOrder(goals: Goals): Goal[] {
     const { id, flags } = goal.control
     if (BLANKING.includes(id)) return 0
     if (flags.includes('inactive') || rulerOf(goal, goals)?.wantsManual) return 3
-    return AUTOS.has(id) || flags.includes('update') ? 2 : 1
+    return isAutoControl(id) || flags.includes('update') ? 2 : 1
   }
   const ranks = new Map([...goals.values()].map((goal) => [goal, rank(goal)]))
   return [...ranks.keys()].sort((a, b) => ranks.get(a)! - ranks.get(b)! || a.control.id - b.control.id)

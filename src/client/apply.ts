@@ -1,10 +1,12 @@
+import { AUTO_MODE_REFUSALS } from '../control/auto-pairs.js'
 import { ControlError } from '../control/control-error.js'
 import { unknownKey } from '../control/directory.js'
 import { fit } from '../control/fit.js'
 import { parseValue } from '../control/parse-value.js'
+import { isAction } from '../control/roles.js'
 import { quote } from '../control/text.js'
 import { copyValue } from '../control/values.js'
-import { inWritingOrder, isAction, rulerOf, type Goal, type Goals } from './apply-order.js'
+import { inWritingOrder, rulerOf, type Goal, type Goals } from './apply-order.js'
 import { failed, type Outcome, type Outcomes } from './apply-outcome.js'
 import { hasArrived, verdictOn } from './apply-verdict.js'
 import type { Endpoint } from './endpoint.js'
@@ -35,9 +37,9 @@ export async function apply(endpoint: Endpoint, inputs: Inputs): Promise<Outcome
   }
 
   const ordered = inWritingOrder(goals)
-  const settings = ordered.filter((goal) => !isAction(goal))
+  const settings = ordered.filter(({ control }) => !isAction(control))
   await settle(endpoint, settings, goals)
-  for (const action of ordered.filter(isAction)) await write(endpoint, [action])
+  for (const action of ordered.filter(({ control }) => isAction(control))) await write(endpoint, [action])
 
   for (const goal of ordered) {
     if (hasArrived(goal) && !goal.control.flags.includes('volatile') && !rulerOf(goal, goals)) continue
@@ -97,8 +99,7 @@ async function writeInManualMode(
   goals: Goals,
   detoured: Set<Goal>,
 ): Promise<boolean> {
-  // Older kernels pass the camera's refusal on as EILSEQ or EIO.
-  const refused = pending.filter((goal) => isRefused(goal, ['EACCES', 'EILSEQ', 'EIO']) && !hasArrived(goal))
+  const refused = pending.filter((goal) => isRefused(goal, AUTO_MODE_REFUSALS) && !hasArrived(goal))
   const worthwhile = refused.filter(({ control }) => !control.flags.includes('volatile'))
   const tried = new Set<Goal>()
   for (const goal of worthwhile) {

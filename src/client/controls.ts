@@ -67,6 +67,7 @@ export class Controls {
   /**
    * Writes the values in one batch, in the order of the keys, and resolves to what was applied after fitting.
    * On failure, the error's `applied` lists what was written; a value refused outright changes nothing.
+   * JavaScript puts keys that are ids first and in rising order, so use names where the order matters.
    */
   set<const I extends Inputs>(inputs: I): Promise<Values<keyof I & Key>> {
     return this.#write('set', inputs)

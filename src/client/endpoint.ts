@@ -4,6 +4,9 @@ import type { Lookup } from '../control/directory.js'
 import type { ControlEvent } from '../control/event.js'
 import type { Input, Value } from '../control/types.js'
 
+/** `G_`, `TRY_` or `S_EXT_CTRLS`. */
+export type BatchKind = 'get' | 'try' | 'set'
+
 /** One write of a batch. */
 export interface BatchItem {
   id: number

@@ -1,14 +1,11 @@
 import { ControlError, toControlError } from '../control/control-error.js'
 import type { Descriptor } from '../control/descriptor.js'
+import { isReadable } from '../control/roles.js'
 import type { Value } from '../control/types.js'
 import type { Endpoint } from './endpoint.js'
 
 /** A control's value, or why it could not be read. */
 export type Reading = Value | ControlError
-
-export function isReadable({ flags }: Descriptor): boolean {
-  return !flags.includes('writeOnly') && !flags.includes('disabled')
-}
 
 /**
  * Reads those of the controls that have a value, by id: in one batch, or else one by one, so that a control that

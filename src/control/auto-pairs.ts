@@ -35,3 +35,15 @@ export const AUTO_PAIRS: readonly AutoPair[] = [
 export function autoPairOf(id: number, has: (id: number) => boolean): AutoPair | undefined {
   return AUTO_PAIRS.find(({ auto, manual }) => manual.includes(id) && has(auto))
 }
+
+/** The controls that the pair's auto control rules, on a camera that `has` them. */
+export function ruledBy(pair: AutoPair, has: (id: number) => boolean): number[] {
+  return pair.manual.filter((id) => has(id) && autoPairOf(id, has) === pair)
+}
+
+export function isAutoControl(id: number): boolean {
+  return AUTO_PAIRS.some(({ auto }) => auto === id)
+}
+
+/** How a USB webcam refuses a manual value in auto mode. Older kernels pass that on as `EILSEQ` or `EIO`. */
+export const AUTO_MODE_REFUSALS: readonly string[] = ['EACCES', 'EILSEQ', 'EIO']

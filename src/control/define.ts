@@ -5,7 +5,7 @@ import { fit } from './fit.js'
 import { FLAG, flagBits, flagNames, type Flag } from './flags.js'
 import { MAX_ID, formatId, isAlias } from './ids.js'
 import { keyOf } from './keys.js'
-import { LIMIT_OPTIONS, MAX_VALUE_BYTES, withLimits, type LimitsInput, type MenuItems } from './limits.js'
+import { LIMIT_OPTIONS, MAX_DIMS, MAX_VALUE_BYTES, withLimits, type LimitsInput, type MenuItems } from './limits.js'
 import { parseItems } from './menu-items.js'
 import { checkName, checkOptions } from './options.js'
 import { parseValue } from './parse-value.js'
@@ -45,7 +45,6 @@ const OPTIONS = [
 ]
 const TYPES = [...Object.keys(TYPE_CODES), 'opaque']
 const FLAGS = Object.keys(FLAG)
-const MAX_DIMS = 4
 const FLAGS_OF_TYPE: Partial<Record<ControlType, number>> = {
   button: FLAG.writeOnly | FLAG.executeOnWrite,
   class: FLAG.readOnly | FLAG.writeOnly,

@@ -1,6 +1,6 @@
 import { closest } from 'fastest-levenshtein'
 import { ControlError } from './control-error.js'
-import { formatId } from './ids.js'
+import { classControlId, formatId } from './ids.js'
 import { standardIdOf } from './keys.js'
 import { quote } from './text.js'
 import type { Key } from './types.js'
@@ -64,7 +64,7 @@ export function unknownKey(lookup: Lookup, key: unknown): ControlError {
     const shown = Number.isInteger(id) && id >= 0 ? formatId(id) : id
     return new ControlError('EINVAL', `There is no control with id ${shown}. List the controls to see theirs.`, { key })
   }
-  const keys = [...lookup.values()].filter(({ id }) => (id & 0xffff) !== 1).map(({ key }) => key)
+  const keys = [...lookup.values()].filter(({ id }) => id !== classControlId(id)).map(({ key }) => key)
   const nearest = closest(String(key).slice(0, 64).toLowerCase(), keys)
   const advice = keys.length ? `Did you mean '${nearest}'?` : 'There are no controls at all.'
   return new ControlError('EINVAL', `There is no control ${quote(key)}. ${advice}`, { key })
@@ -75,4 +75,9 @@ export function findOrThrow<T extends Named>(lookup: Lookup<T>, key: Key): T {
   const control = lookup.find(key)
   if (!control) throw unknownKey(lookup, key)
   return control
+}
+
+/** A control's key, or its id where that key leads to another control. */
+export function uniqueKey(lookup: Lookup, { id, key }: Named): string {
+  return lookup.find(key)?.id === id ? key : formatId(id)
 }

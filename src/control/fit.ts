@@ -42,6 +42,12 @@ export function round(limits: Omit<Limits, 'default'>, value: number | bigint): 
   return excess + excess >= step && below + step <= max ? below + step : below
 }
 
+/** Whether a single number lies outside the control's range, as only a real device's can. */
+export function isOutOfRange({ type, min, max }: Descriptor, value: Value | undefined): boolean {
+  const isNumber = typeof value === 'number' || typeof value === 'bigint'
+  return isNumber && type !== 'bitmask' && type !== 'button' && (value < min || value > max)
+}
+
 function checkItem(control: Descriptor, index: number): number {
   if (control.menu?.[index] !== undefined) return index
   const { key, min, max } = control

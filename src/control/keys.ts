@@ -9,7 +9,7 @@ export function keyOf(name: string, id: number): string {
 }
 
 /** What USB webcams called these controls before Linux 5.16 gave them the standard names. */
-export const OLD_KEYS: ReadonlyMap<string, number> = new Map<string, number>([
+const OLD_KEYS: ReadonlyMap<string, number> = new Map<string, number>([
   ['white_balance_temperature_auto', CID.AUTO_WHITE_BALANCE],
   ['white_balance_component_auto', CID.AUTO_WHITE_BALANCE],
   ['white_balance_red_component', CID.RED_BALANCE],

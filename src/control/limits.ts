@@ -8,6 +8,9 @@ import { BOUNDS, canBeArray } from './values.js'
 /** The most bytes that one control's value may take. */
 export const MAX_VALUE_BYTES = 16 * 1024 * 1024
 
+/** The most dimensions that an array may have. */
+export const MAX_DIMS = 4
+
 /** Limits as a driver gives them. Only a 64-bit control takes `bigint`s, and only a boolean one a boolean default. */
 export interface LimitsInput {
   min?: number | bigint

@@ -36,5 +36,15 @@ export function checkPositive(name: string, value: unknown, max = Infinity): voi
 }
 
 export function checkFunction(what: string, value: unknown): void {
-  if (typeof value !== 'function') throw new ControlError('EINVAL', `${what} must be a function, not ${quote(value)}.`)
+  checkRule(typeof value === 'function', `${what} must be a function`, value)
+}
+
+/** Throws `EINVAL`, with the rule and what was given, unless the rule `holds`. */
+export function checkRule(holds: boolean, rule: string, given: unknown): void {
+  if (!holds) throw new ControlError('EINVAL', `${rule}, not ${quote(given)}.`)
+}
+
+/** Throws `EINVAL` unless the option is absent, or a signal. */
+export function checkSignal(signal: unknown): void {
+  checkRule(signal === undefined || signal instanceof AbortSignal, 'signal must be an AbortSignal', signal)
 }

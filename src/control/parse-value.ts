@@ -1,3 +1,4 @@
+import { clamp } from './clamp.js'
 import { ControlError } from './control-error.js'
 import { arrayLength, type Descriptor } from './descriptor.js'
 import { cutName, quote } from './text.js'
@@ -31,11 +32,11 @@ export function parseValue(control: Descriptor, input: unknown): Value {
     case 'area':
       return parseArea(control, input)
     default:
-      return clamp(whole(control, input), BOUNDS.integer)
+      return clamp(whole(control, input), ...BOUNDS.integer)
   }
 }
 
-function wrongType({ key }: Descriptor, input: unknown, wanted: string): ControlError {
+export function wrongType({ key }: Descriptor, input: unknown, wanted: string): ControlError {
   return new ControlError('EINVAL', `${key} takes ${wanted}, not ${quote(input)}.`, { key })
 }
 
@@ -45,19 +46,15 @@ function whole(control: Descriptor, input: unknown, wanted = 'a whole number'): 
   return (input as number) + 0
 }
 
-function clamp<T extends number | bigint>(value: T, bounds: readonly [T, T]): T {
-  return value < bounds[0] ? bounds[0] : value > bounds[1] ? bounds[1] : value
-}
-
 function parse64(control: Descriptor, input: unknown): bigint {
-  if (typeof input === 'bigint') return clamp(input, BOUNDS.integer64)
+  if (typeof input === 'bigint') return clamp(input, ...BOUNDS.integer64)
   if (!Number.isSafeInteger(input)) throw wrongType(control, input, 'a bigint or a safe integer')
   return BigInt(input as number)
 }
 
 function parseMenu(control: Descriptor, input: unknown): number {
   const namesItem = typeof input === 'string' || (typeof input === 'bigint' && control.type === 'integerMenu')
-  if (!namesItem) return clamp(whole(control, input, "an item's index or label"), BOUNDS.integer)
+  if (!namesItem) return clamp(whole(control, input, "an item's index or label"), ...BOUNDS.integer)
   const label = cutName(String(input))
   const found = Object.entries(control.menu ?? {}).find(([, item]) => String(item) === label)
   if (!found) throw wrongType(control, input, `one of ${describeMenu(control)}`)
@@ -97,7 +94,7 @@ function parseArray(control: Descriptor, input: unknown): ArrayValue {
 function parseElement(control: Descriptor, input: unknown): number | bigint {
   const type = control.type as ElementType
   if (type === 'integer64') return parse64(control, input)
-  const element = clamp(whole(control, input, 'whole numbers'), BOUNDS[type])
+  const element = clamp(whole(control, input, 'whole numbers'), BOUNDS[type][0], BOUNDS[type][1])
   if (type === 'opaque' && element !== input) throw wrongType(control, input, 'bytes from 0 to 255')
   return element
 }

@@ -1,3 +1,4 @@
+import { clamp } from '../control/clamp.js'
 import { SHARP_FOCUS, UNITY_BALANCE, UNITY_GAIN, castOf, levelOf, type Shot } from './optics.js'
 
 export const MAX_GAIN = 255
@@ -50,5 +51,5 @@ export class Hardware {
 }
 
 function within(min: number, max: number, value: number): number {
-  return Math.min(max, Math.max(min, Math.round(value)))
+  return clamp(Math.round(value), min, max)
 }

@@ -23,7 +23,7 @@ export interface Picture {
 }
 
 /** The controls that the picture depends on. */
-export const PICTURE_KEYS = [
+const PICTURE_KEYS = [
   'scene_illuminance',
   'scene_temperature',
   'exposure',

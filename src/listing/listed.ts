@@ -1,3 +1,4 @@
+import { clamp } from '../control/clamp.js'
 import type { Request } from '../control/define.js'
 import { FLAG } from '../control/flags.js'
 import { quote } from '../control/text.js'
@@ -47,8 +48,4 @@ export class Listed {
   within(name: string, listed: bigint, min: bigint, max: bigint): bigint {
     return this.repair(name, listed, clamp(listed, min, max), `outside ${min}..${max}`)
   }
-}
-
-export function clamp(number: bigint, min: bigint, max: bigint): bigint {
-  return number < min ? min : number > max ? max : number
 }

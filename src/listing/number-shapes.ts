@@ -1,8 +1,9 @@
 // Sound limits and a value for each type that is a number, from whatever a listing says.
+import { clamp } from '../control/clamp.js'
 import { round } from '../control/fit.js'
 import { FLAG } from '../control/flags.js'
 import { BOUNDS } from '../control/values.js'
-import { clamp, type Listed, type Shape } from './listed.js'
+import type { Listed, Shape } from './listed.js'
 
 type NumberType = 'integer' | 'integer64' | 'u8' | 'u16' | 'u32'
 

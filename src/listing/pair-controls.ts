@@ -1,4 +1,4 @@
-import { AUTO_PAIRS, autoPairOf, type AutoPair } from '../control/auto-pairs.js'
+import { AUTO_PAIRS, isAutoControl, ruledBy, type AutoPair } from '../control/auto-pairs.js'
 import { CID } from '../control/cid.js'
 import { FLAG } from '../control/flags.js'
 import { Control } from '../handler/control.js'
@@ -31,9 +31,8 @@ export function pairControls(twin: Handler, driver: string | undefined): void {
 
 /** The USB driver does not use the kernel's control framework, which sets these flags, and has no sensor controls. */
 function looksLikeUsb({ own }: Handler): boolean {
-  const autos = new Set(AUTO_PAIRS.map(({ auto }) => auto))
   const isFromFramework = (slot: Slot): boolean =>
-    slot.has(FLAG.slider) || (autos.has(slot.id) && slot.has(FLAG.update)) || SENSOR_CLASSES.includes(slot.id)
+    slot.has(FLAG.slider) || (isAutoControl(slot.id) && slot.has(FLAG.update)) || SENSOR_CLASSES.includes(slot.id)
   return !own.some(isFromFramework)
 }
 
@@ -45,8 +44,7 @@ function canRule(auto: Slot, { manualValue }: AutoPair): boolean {
 
 function manualMembers({ table }: Handler, auto: Slot, pair: AutoPair): Slot[] {
   const isAuto = Number(auto.value) !== pair.manualValue
-  return pair.manual
-    .filter((id) => autoPairOf(id, (other) => table.find(other) !== undefined) === pair)
-    .flatMap((id) => table.find(id) ?? [])
+  return ruledBy(pair, (id) => table.find(id) !== undefined)
+    .map((id) => table.find(id)!)
     .filter((slot) => (isAuto && slot.has(FLAG.inactive)) || !slot.has(INDEPENDENT))
 }

@@ -3,6 +3,7 @@ import type { Request } from '../control/define.js'
 import { FLAG, flagNames } from '../control/flags.js'
 import { formatId } from '../control/ids.js'
 import { keyOf } from '../control/keys.js'
+import { MAX_DIMS } from '../control/limits.js'
 import { cutName, quote } from '../control/text.js'
 import type { ControlType } from '../control/types.js'
 import { canBeArray } from '../control/values.js'
@@ -15,7 +16,6 @@ import type { Entry, Report } from './scan-listing.js'
 import { TYPE_WORDS } from './spelling.js'
 
 const TYPES = new Map(Object.entries(TYPE_WORDS).map(([type, word]) => [word, type as ControlType]))
-const MAX_DIMS = 4
 
 /** What a driver would ask for to get the listed control. Each repair is reported. */
 export function requestOf(id: number, entry: Entry, report: Report): Request {

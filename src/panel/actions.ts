@@ -2,18 +2,19 @@ import type { Outcomes } from '../client/apply-outcome.js'
 import type { Controls } from '../client/controls.js'
 import { ControlError } from '../control/control-error.js'
 import type { Descriptor } from '../control/descriptor.js'
+import { uniqueKey } from '../control/directory.js'
 import { formatId } from '../control/ids.js'
+import { isSetting } from '../control/roles.js'
 import { printable } from '../control/text.js'
 import type { Value } from '../control/types.js'
 import { defaultValue, sameValue } from '../control/values.js'
 import { capturePreset } from '../presets/capture-preset.js'
 import { formatPreset, parsePreset } from '../presets/preset-text.js'
 import { restorePreset } from '../presets/restore-preset.js'
-import { uniqueKey } from '../presets/unique-key.js'
 import type { LiveState } from './live-state.js'
 import type { Report, SavedPreset, Write, Written } from './page/protocol.js'
 import { editableText, parseText } from './value-text.js'
-import { hasDefault, type Views } from './views.js'
+import type { Views } from './views.js'
 
 /** What a page can do to the camera. */
 export class Actions {
@@ -60,7 +61,7 @@ export class Actions {
   async resetAll(): Promise<Report> {
     const { directory } = this.#controls.endpoint
     const defaults: [string, Value][] = []
-    for (const control of (await this.#controls.list()).filter(hasDefault)) {
+    for (const control of (await this.#controls.list()).filter(isSetting)) {
       defaults.push([uniqueKey(directory, control), await this.#defaultOf(control)])
     }
     return reportOn(await this.#controls.apply(Object.fromEntries(defaults)))

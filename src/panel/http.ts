@@ -4,7 +4,7 @@ import { isRecord } from '../control/options.js'
 import { printable } from '../control/text.js'
 import type { Failure } from './page/protocol.js'
 
-export const MIB = 2 ** 20
+const MIB = 2 ** 20
 
 /** How long a browser may leave an answer unread before it is dropped. */
 const STALL_TIMEOUT = 30_000

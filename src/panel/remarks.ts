@@ -1,4 +1,5 @@
 import { autoPairOf } from '../control/auto-pairs.js'
+import { isOutOfRange } from '../control/fit.js'
 import { printable } from '../control/text.js'
 import type { HandlerState } from '../handler/inspect.js'
 import type { Entry } from './entry.js'
@@ -19,7 +20,7 @@ export class Remarks {
       entry.has('grabbed') && 'Grabbed: the driver is using it, as when streaming.',
       entry.has('inactive') && this.#whyInactive(entry),
       entry.problem !== undefined && `Cannot be read: ${entry.problem}`,
-      isOutOfRange(entry) && 'The camera reports a value outside its own range.',
+      isOutOfRange(entry.descriptor, entry.value) && 'The camera reports a value outside its own range.',
     ]
     return printable(remarks.filter(Boolean).join(' ')) || undefined
   }
@@ -51,9 +52,4 @@ function rulersIn(handlers: readonly HandlerState[]): Map<number, number | undef
     }
   }
   return rulers
-}
-
-function isOutOfRange({ descriptor: { type, min, max }, value }: Entry): boolean {
-  const isNumber = typeof value === 'number' || typeof value === 'bigint'
-  return isNumber && type !== 'bitmask' && type !== 'button' && (value < min || value > max)
 }

@@ -1,7 +1,5 @@
 import type { Controls } from '../client/controls.js'
-import { ControlError } from '../control/control-error.js'
-import { checkOptions } from '../control/options.js'
-import { quote } from '../control/text.js'
+import { checkOptions, checkRule } from '../control/options.js'
 
 /** Where and how the panel listens. */
 export interface PanelOptions {
@@ -28,18 +26,13 @@ export interface Panel {
  */
 export async function servePanel(controls: Controls, options: PanelOptions = {}): Promise<Panel> {
   // By its shape, because a driver's module may import another copy of this package.
-  if (typeof (controls as Partial<Controls> | undefined)?.changes !== 'function') {
-    throw invalid('servePanel takes Controls, as handler.open() and openControls give', controls)
-  }
+  const isControls = typeof (controls as Partial<Controls> | undefined)?.changes === 'function'
+  checkRule(isControls, 'servePanel takes Controls, as handler.open() and openControls give', controls)
   checkOptions('panel option', options, ['port', 'host', 'token'])
   const { port = 0, host = '127.0.0.1', token = false } = options
-  if (!Number.isInteger(port) || port < 0 || port > 0xffff) throw invalid('A port is a number from 0 to 65535', port)
-  if (typeof host !== 'string' || host.trim() === '') throw invalid('A host is an address such as 127.0.0.1', host)
-  if (typeof token !== 'boolean') throw invalid('token is true or false', token)
+  checkRule(Number.isInteger(port) && port >= 0 && port <= 0xffff, 'A port is a number from 0 to 65535', port)
+  checkRule(typeof host === 'string' && host.trim() !== '', 'A host is an address such as 127.0.0.1', host)
+  checkRule(typeof token === 'boolean', 'token is true or false', token)
   const { startServer } = await import('./server.js')
   return startServer(controls, { port, host, token })
-}
-
-function invalid(rule: string, given: unknown): ControlError {
-  return new ControlError('EINVAL', `${rule}, not ${quote(given)}.`)
 }

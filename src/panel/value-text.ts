@@ -1,9 +1,9 @@
 // A control's value as the text in the page's boxes, and back.
-import { ControlError } from '../control/control-error.js'
+import { clamp } from '../control/clamp.js'
 import { arrayLength, type Descriptor } from '../control/descriptor.js'
 import { formatNumber } from '../control/format-number.js'
-import { parseValue } from '../control/parse-value.js'
-import { quote } from '../control/text.js'
+import { formatId } from '../control/ids.js'
+import { parseValue, wrongType } from '../control/parse-value.js'
 import type { Value } from '../control/types.js'
 import { arrayTypeOf, isTypedArray, type ArrayValue } from '../control/values.js'
 import type { ControlView } from './page/protocol.js'
@@ -24,7 +24,7 @@ export function editableText(control: Descriptor, value: Value): string | undefi
       .join(', ')
   }
   if (typeof value === 'object') return `${value.width}x${value.height}`
-  if (control.type === 'bitmask') return `0x${value.toString(16).padStart(8, '0')}`
+  if (control.type === 'bitmask') return formatId(Number(value))
   return control.menu ? String(value) : formatNumber(control, value)
 }
 
@@ -33,7 +33,7 @@ export function sketchArray(control: Descriptor, array: ArrayValue): ControlView
   const length = Math.min(SAMPLES, array.length)
   const samples = Array.from({ length }, (_, i) => {
     const element = Number(array[Math.floor((i * array.length) / length)])
-    return Math.max(0, Math.min(1, Math.round((100 * (element - low)) / (high - low || 1)) / 100))
+    return clamp(Math.round((100 * (element - low)) / (high - low || 1)) / 100, 0, 1)
   })
   const unit = control.type === 'opaque' ? 'byte' : 'element'
   return { samples, summary: `${array.length} ${unit}${array.length === 1 ? '' : 's'}` }
@@ -44,7 +44,7 @@ export function parseText(control: Descriptor, text: string): Value {
   if (control.type === 'string') return parseValue(control, text)
   if (control.type === 'area') {
     const [, width, height] = /^\s*(\d+)\s*[x×]\s*(\d+)\s*$/.exec(text) ?? []
-    if (!width) throw invalid(control, 'a size such as 640x480', text)
+    if (!width) throw wrongType(control, text, 'a size such as 640x480')
     return parseValue(control, { width: Number(width), height: Number(height) })
   }
   if (!arrayTypeOf(control)) return parseValue(control, whole(control, text))
@@ -58,10 +58,6 @@ export function parseText(control: Descriptor, text: string): Value {
 
 function whole(control: Descriptor, text: string): number | bigint {
   const number = text.length <= 64 ? parseWhole(text) : undefined
-  if (number === undefined) throw invalid(control, 'a whole number', text)
+  if (number === undefined) throw wrongType(control, text, 'a whole number')
   return control.type === 'integer64' ? number : Number(number)
-}
-
-function invalid({ key }: Descriptor, wanted: string, text: string): ControlError {
-  return new ControlError('EINVAL', `${key} takes ${wanted}, not ${quote(text)}.`, { key })
 }

@@ -3,6 +3,7 @@ import { standardById } from '../control/cid.js'
 import type { Descriptor } from '../control/descriptor.js'
 import { formatNumber } from '../control/format-number.js'
 import { classControlId } from '../control/ids.js'
+import { isSetting } from '../control/roles.js'
 import { printable } from '../control/text.js'
 import type { ControlType, Value } from '../control/types.js'
 import { arrayTypeOf, defaultValue, isTypedArray, sameValue } from '../control/values.js'
@@ -68,18 +69,12 @@ export class Views {
       max: formatNumber(control, control.max),
       step: formatNumber(control, control.step),
       value: value === undefined ? undefined : editableText(control, value),
-      canReset: hasDefault(control) && !isDefault(control, value),
+      canReset: isSetting(control) && !isDefault(control, value),
       menu: menu && Object.entries(menu).map(([index, item]) => ({ value: index, label: labelOf(control, item) })),
       array: isTypedArray(value) ? sketchArray(control, value) : undefined,
       remark,
     }
   }
-}
-
-/** Whether the control holds a setting that can be put back. */
-export function hasDefault({ flags }: Descriptor): boolean {
-  const isHardwares = flags.includes('volatile') && flags.includes('inactive')
-  return !isHardwares && !flags.some((flag) => flag === 'readOnly' || flag === 'writeOnly' || flag === 'disabled')
 }
 
 function isDefault(control: Descriptor, value: Value | undefined): boolean {

@@ -1,12 +1,14 @@
 import type { Controls } from '../client/controls.js'
-import { isReadable, readEach } from '../client/read-each.js'
+import { readEach } from '../client/read-each.js'
 import { ControlError } from '../control/control-error.js'
 import type { Descriptor } from '../control/descriptor.js'
+import { uniqueKey } from '../control/directory.js'
+import { isOutOfRange } from '../control/fit.js'
+import { isSetting } from '../control/roles.js'
 import type { Value } from '../control/types.js'
 import { isTypedArray } from '../control/values.js'
 import { warningsOf, type WarningOptions } from '../files/warnings.js'
 import type { Preset, PresetValue } from './preset.js'
-import { uniqueKey } from './unique-key.js'
 
 /**
  * The camera's present settings: all but what is read-only, write-only, or volatile and inactive. A control that
@@ -31,16 +33,10 @@ export async function capturePreset(camera: Controls, options: WarningOptions = 
   return { camera: endpoint.name, controls: Object.fromEntries(entries) }
 }
 
-function isSetting(control: Descriptor): boolean {
-  const { type, flags } = control
-  const isCamerasOwn = flags.includes('volatile') && flags.includes('inactive')
-  return isReadable(control) && type !== 'button' && !flags.includes('readOnly') && !isCamerasOwn
-}
-
-function flawIn({ type, min, max, menu }: Descriptor, value: Value): string | undefined {
-  if (type === 'bitmask' || (typeof value !== 'number' && typeof value !== 'bigint')) return undefined
-  if (value < min || value > max) return `it reads ${value}, outside its range of ${min}..${max}.`
-  return menu && !(Number(value) in menu) ? `it reads ${value}, which is not on its menu.` : undefined
+function flawIn(control: Descriptor, value: Value): string | undefined {
+  const { min, max, menu } = control
+  if (isOutOfRange(control, value)) return `it reads ${value as number}, outside its range of ${min}..${max}.`
+  return menu && !((value as number) in menu) ? `it reads ${value as number}, which is not on its menu.` : undefined
 }
 
 function toJson(value: Value): PresetValue {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { Outcomes } from '../client/apply-outcome.js'
 import type { Controls } from '../client/controls.js'
 import { ControlError, toControlError } from '../control/control-error.js'
-import { MAX_DELAY, checkFunction, checkOptions, checkPositive } from '../control/options.js'
+import { MAX_DELAY, checkFunction, checkOptions, checkPositive, checkSignal } from '../control/options.js'
 import { checkPreset, type Preset } from './preset.js'
 import { restorePreset } from './restore-preset.js'
 import { strayed } from './strayed.js'
@@ -46,6 +46,7 @@ export async function keepPreset(
   const { signal = new AbortController().signal, onReport = () => {}, delay = DELAY } = options
   checkFunction('open', open)
   checkFunction('onReport', onReport)
+  checkSignal(signal)
   checkPositive('delay', delay, MAX_DELAY)
   checkPreset(preset)
 

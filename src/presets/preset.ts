@@ -1,6 +1,4 @@
-import { ControlError } from '../control/control-error.js'
-import { isRecord } from '../control/options.js'
-import { quote } from '../control/text.js'
+import { checkRule, isRecord } from '../control/options.js'
 import type { Area } from '../control/types.js'
 
 /** A value as JSON can hold it: 64-bit numbers are decimal strings, and arrays plain and flat. */
@@ -15,6 +13,6 @@ export interface Preset {
 }
 
 export function checkPreset(preset: Preset): void {
-  if (isRecord(preset) && isRecord(preset.controls)) return
-  throw new ControlError('EINVAL', `Expected a preset, as capturePreset and parsePreset give, not ${quote(preset)}.`)
+  const isPreset = isRecord(preset) && isRecord(preset.controls)
+  checkRule(isPreset, 'Expected a preset, as capturePreset and parsePreset give', preset)
 }

@@ -1,6 +1,7 @@
 import type { Outcome, Outcomes } from '../client/apply-outcome.js'
 import type { Controls } from '../client/controls.js'
 import type { Descriptor } from '../control/descriptor.js'
+import { isTrigger } from '../control/roles.js'
 import type { Input } from '../control/types.js'
 import { checkPreset, type Preset, type PresetValue } from './preset.js'
 
@@ -17,7 +18,7 @@ export async function restorePreset(camera: Controls, preset: Preset): Promise<O
   for (const [key, value] of entries) {
     // A control that cannot be queried is left for `apply` to report.
     const control = camera.has(key) ? await camera.query(key).catch(() => undefined) : undefined
-    if (control?.type === 'button' || control?.flags.includes('writeOnly')) continue
+    if (control && isTrigger(control)) continue
     inputs.set(key, control ? toInput(control, value) : (value as Input))
   }
   const outcomes = await camera.apply(Object.fromEntries(inputs))

@@ -11,7 +11,7 @@ import { descriptorToTrace, eventToTrace, fromTrace, limitsFromTrace, parseBigIn
 import type { AddStep, BatchStep, Outcome, Scenario, Step, Trace, TraceEvent } from './trace.js'
 
 /** A scenario that cannot be played, as opposed to a step that fails. */
-export class ScenarioError extends Error {}
+class ScenarioError extends Error {}
 
 interface Handle {
   handler: Handler

@@ -1,4 +1,4 @@
-// The format of scenarios and traces, as docs/conformance.md describes it.
+// The format of scenarios and traces, as docs/specification.md describes it.
 import type { Change } from '../control/event.js'
 import type { Flag } from '../control/flags.js'
 import type { ControlType } from '../control/types.js'

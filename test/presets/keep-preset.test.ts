@@ -110,6 +110,7 @@ test('wrong arguments are refused', async () => {
     [open, {}],
     [open, preset, { delay: 0 }],
     [open, preset, { wait: 1 }],
+    [open, preset, { signal: new AbortController() }],
   ]) {
     expect(await codeOf(keepPreset(...(call as Parameters<typeof keepPreset>)))).toBe('EINVAL')
   }

@@ -39,3 +39,9 @@ test('the scenarios reach every type, step, error and depth', () => {
   expect(seen((step) => step.expect.error)).toBe('EACCES EBUSY EEXIST EINVAL EIO ERANGE')
   expect(seen((step) => step.handler)).toBe('h0 h1 h2 h3 h4 h5 h6 h7')
 })
+
+test('a misspelt law, or none, is refused rather than blamed on a scenario or passed', () => {
+  expect(() => scenarioProperty(['paths-agre' as any])).toThrow("Did you mean 'paths-agree'?")
+  expect(() => scenarioProperty([])).toThrow('Give the laws as an array')
+  expect(() => scenarios(0)).toThrow('maxCalls must be')
+})

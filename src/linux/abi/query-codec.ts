@@ -7,11 +7,11 @@ import { canBeArray } from '../../control/values.js'
 import type { QueryExtCtrl, Queryctrl } from './structures.js'
 import { elementSizeOf } from './value-codec.js'
 
-export type Query = Omit<QueryExtCtrl, 'reserved'>
-export type OldQuery = Omit<Queryctrl, 'reserved'>
+type Query = Omit<QueryExtCtrl, 'reserved'>
+type OldQuery = Omit<Queryctrl, 'reserved'>
 
 /** The limits under the names that queries and events give them. */
-export type RawLimits<T> = Record<'minimum' | 'maximum' | 'step' | 'default_value', T>
+type RawLimits<T> = Record<'minimum' | 'maximum' | 'step' | 'default_value', T>
 
 const TYPES_BY_CODE = new Map<number, ControlType>(
   Object.entries(TYPE_CODES).map(([type, code]) => [code, type as ControlType]),

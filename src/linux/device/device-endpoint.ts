@@ -5,6 +5,7 @@ import { ControlError, toControlError } from '../../control/control-error.js'
 import type { Descriptor, Enumeration } from '../../control/descriptor.js'
 import type { Lookup } from '../../control/directory.js'
 import type { ControlEvent } from '../../control/event.js'
+import { isOutOfRange } from '../../control/fit.js'
 import { isMenu, type Value } from '../../control/types.js'
 import { copyValue } from '../../control/values.js'
 import type { DeviceFile } from './device-file.js'
@@ -132,9 +133,9 @@ export class DeviceEndpoint implements Endpoint {
 
   /** Warns once for each control. */
   async #checkRange(id: number, value: Value): Promise<void> {
-    if (this.#outOfRange.has(id) || !isOutside(await this.#inventory.find(id), value)) return
+    if (this.#outOfRange.has(id) || !isOutOfRange(await this.#inventory.find(id), value)) return
     const control = await this.#inventory.refresh(id).catch(() => undefined)
-    if (!control || !isOutside(control, value)) return
+    if (!control || !isOutOfRange(control, value)) return
     this.#outOfRange.add(id)
     const { key, min, max } = control
     this.#inventory.queries.warn(`${key} reads ${value as number}, outside its range of ${min}..${max}.`)
@@ -143,9 +144,4 @@ export class DeviceEndpoint implements Endpoint {
 
 function copyItem({ id, value }: BatchItem): BatchItem {
   return { id, value: copyValue(value) }
-}
-
-function isOutside({ type, min, max }: Descriptor, value: Value): boolean {
-  const isNumber = typeof value === 'number' || typeof value === 'bigint'
-  return isNumber && type !== 'bitmask' && (value < min || value > max)
 }

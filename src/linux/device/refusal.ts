@@ -1,13 +1,12 @@
 // A driver gives only an errno. This works out which control it means, and why.
-import { autoPairOf } from '../../control/auto-pairs.js'
+import type { BatchKind } from '../../client/endpoint.js'
+import { AUTO_MODE_REFUSALS, autoPairOf } from '../../control/auto-pairs.js'
 import { ControlError, toControlError, type ErrorCode } from '../../control/control-error.js'
 import type { Descriptor } from '../../control/descriptor.js'
 import type { Lookup } from '../../control/directory.js'
 import { fit } from '../../control/fit.js'
 import { classOf, formatId } from '../../control/ids.js'
 import { parseValue } from '../../control/parse-value.js'
-
-export type BatchKind = 'get' | 'try' | 'set'
 
 /** Why a batch cannot name the control at all. */
 export function whyNotNamed({ id, key, flags }: Descriptor, wantedClass?: number): ControlError | undefined {
@@ -36,7 +35,7 @@ export function whyRefused(kind: BatchKind, control: Descriptor, input: unknown)
 }
 
 /**
- * USB webcams refuse a manual control in auto mode: with `EACCES`, or under older kernels `EILSEQ` or `EIO`.
+ * Names the auto control, if `code` may be a webcam refusing a manual control in auto mode.
  *
  * @param modeOf Gives an auto control's value, if that can be had.
  */
@@ -47,7 +46,7 @@ export async function whyNotManual(
   modeOf: (auto: Descriptor) => Promise<number | undefined>,
 ): Promise<ControlError | undefined> {
   const pair = autoPairOf(id, (auto) => directory.find(auto) !== undefined)
-  if (!pair || !['EACCES', 'EILSEQ', 'EIO'].includes(code)) return undefined
+  if (!pair || !AUTO_MODE_REFUSALS.includes(code)) return undefined
   const auto = directory.find(pair.auto)!
   if ((await modeOf(auto)) === pair.manualValue) return undefined
   const advice = `Switch it off first, with ${auto.key}=${pair.manualValue}.`

@@ -1,4 +1,4 @@
-import type { BatchOptions } from '../../client/endpoint.js'
+import type { BatchKind, BatchOptions } from '../../client/endpoint.js'
 import { ControlError, toControlError, withDetails } from '../../control/control-error.js'
 import { is32Bit, type Descriptor } from '../../control/descriptor.js'
 import { unknownKey } from '../../control/directory.js'
@@ -11,7 +11,7 @@ import { usesPointer } from '../abi/value-codec.js'
 import { BatchMemory } from './batch-memory.js'
 import type { DeviceFile } from './device-file.js'
 import type { Inventory } from './inventory.js'
-import { whyNotManual, whyNotNamed, whyRefused, type BatchKind } from './refusal.js'
+import { whyNotManual, whyNotNamed, whyRefused } from './refusal.js'
 
 interface Item {
   id: number

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import type { Endpoint } from '../../client/endpoint.js'
+import type { BatchKind, Endpoint } from '../../client/endpoint.js'
 import { ControlError } from '../../control/control-error.js'
 import type { Descriptor } from '../../control/descriptor.js'
 import { MAX_ID, classOf } from '../../control/ids.js'
@@ -17,8 +17,6 @@ import {
 } from '../abi/value-codec.js'
 import { demand, type Ioctl } from './ioctl.js'
 import { STRUCTURES } from './layouts.js'
-
-export type BatchKind = 'get' | 'try' | 'set'
 
 const { extControl } = STRUCTURES
 

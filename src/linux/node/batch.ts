@@ -1,9 +1,9 @@
-import type { BatchOptions, Endpoint } from '../../client/endpoint.js'
+import type { BatchKind, BatchOptions, Endpoint } from '../../client/endpoint.js'
 import { toControlError, withDetails } from '../../control/control-error.js'
 import { classOf } from '../../control/ids.js'
 import type { Value } from '../../control/types.js'
 import { MAX_BATCH, WHICH } from '../abi/constants.js'
-import { Item, type BatchKind } from './batch-item.js'
+import { Item } from './batch-item.js'
 import { demand, type Ioctl } from './ioctl.js'
 import { STRUCTURES } from './layouts.js'
 

@@ -1,8 +1,6 @@
 import type { ChildProcess } from 'node:child_process'
 import { posix } from 'node:path'
-import { ControlError } from '../../control/control-error.js'
-import { checkFunction, checkName, checkOptions, isRecord } from '../../control/options.js'
-import { quote } from '../../control/text.js'
+import { checkFunction, checkName, checkOptions, checkRule, checkSignal, isRecord } from '../../control/options.js'
 
 export const DEFAULT_NODE = '/dev/video99'
 const LONGEST_PATH = 255
@@ -40,35 +38,31 @@ export interface ExecResult {
 /** Throws `EINVAL` for the first thing that is wrong with a call of `execWithCamera`. */
 export function checkExec(camera: unknown, command: unknown, options: ExecOptions): void {
   const canOpen = typeof (camera as { open?: unknown } | undefined)?.open === 'function'
-  expect(canOpen, 'The camera is a Handler, or something else with open()', camera)
+  checkRule(canOpen, 'The camera is a Handler, or something else with open()', camera)
   const isCommand = Array.isArray(command) && Boolean(command[0]) && Array.from(command).every(isText)
-  expect(isCommand, "The command is an array of strings, such as ['v4l2-ctl', '--all']", command)
+  checkRule(isCommand, "The command is an array of strings, such as ['v4l2-ctl', '--all']", command)
 
   checkOptions('option', options, ['as', 'cwd', 'env', 'stdio', 'input', 'signal', 'onSpawn', 'onLog'])
   const { as = DEFAULT_NODE, cwd = '', env = {}, stdio = 'capture', input, signal, onSpawn, onLog } = options
   checkNodePath(as)
-  expect(isText(cwd), 'cwd is a path', cwd)
-  expect(isRecord(env), 'env is an object of strings', env)
+  checkRule(isText(cwd), 'cwd is a path', cwd)
+  checkRule(isRecord(env), 'env is an object of strings', env)
   checkName('stdio', stdio, ['capture', 'inherit'])
-  expect(signal === undefined || signal instanceof AbortSignal, 'signal is an AbortSignal', signal)
+  checkSignal(signal)
   if (onSpawn !== undefined) checkFunction('onSpawn', onSpawn)
   if (onLog !== undefined) checkFunction('onLog', onLog)
   if (input === undefined) return
   const isInput = typeof input === 'string' || input instanceof Uint8Array || typeof input?.pipe === 'function'
-  expect(isInput, 'input is a string, bytes or a stream', input)
-  expect(stdio === 'capture', "With input, stdio is 'capture'", stdio)
+  checkRule(isInput, 'input is a string, bytes or a stream', input)
+  checkRule(stdio === 'capture', "With input, stdio is 'capture'", stdio)
 }
 
 export function checkNodePath(path: unknown): void {
   const isPath = isText(path) && /^\/.*[^/\n]$/.test(path) && posix.normalize(path) === path
   const rule = `A node's path is absolute and plain, as ${DEFAULT_NODE}, and has at most ${LONGEST_PATH} bytes`
-  expect(isPath && Buffer.byteLength(path) <= LONGEST_PATH, rule, path)
+  checkRule(isPath && Buffer.byteLength(path) <= LONGEST_PATH, rule, path)
 }
 
 function isText(value: unknown): value is string {
   return typeof value === 'string' && !value.includes('\0')
-}
-
-function expect(holds: boolean, rule: string, given: unknown): void {
-  if (!holds) throw new ControlError('EINVAL', `${rule}, not ${quote(given)}.`)
 }

@@ -1,8 +1,8 @@
 // What cameras in public bug reports do.
 import fc from 'fast-check'
 import { firstValueFrom, lastValueFrom } from 'rxjs'
-import { describe, expect, test, vi } from 'vitest'
-import { CID, capturePreset, formatListing } from 'v4l2-controls'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { CID, capturePreset, formatListing, servePanel } from 'v4l2-controls'
 import { FLAG } from '../../../src/control/flags.js'
 import { brief, codeOf, collect, failureOf } from '../../support/drivers.js'
 import { MockDriver } from './mock-driver.js'
@@ -256,4 +256,28 @@ test("a camera's names cannot reach the terminal as escape codes", async () => {
   const { cam } = await driver.connect()
   const refusal = await failureOf(cam.set({ [0x00981f00]: 'other' }))
   expect(cam.endpoint.name + (await formatListing(cam)) + refusal.message).not.toContain('\x1b')
+})
+
+describe('a button that has neither writeOnly nor executeOnWrite', () => {
+  const BUTTON = { id: 0x00980800, name: 'Reboot', type: 4, max: 0, step: 0 }
+  const writesTo = (driver: MockDriver) => driver.calls.filter((call) => call.startsWith('S_EXT_CTRLS '))
+
+  test('is pressed once by apply, and last', async () => {
+    const driver = new MockDriver([BUTTON, ...FIVE])
+    const { cam } = await driver.connect()
+    await cam.apply({ reboot: true, gain: 9 })
+    expect(writesTo(driver)).toEqual([`S_EXT_CTRLS ${CID.GAIN}`, `S_EXT_CTRLS ${BUTTON.id}`])
+  })
+
+  test("is not pressed by the panel's reset", async () => {
+    const driver = new MockDriver([BUTTON, FIVE[2]!])
+    const panel = await servePanel((await driver.connect()).cam)
+    onTestFinished(() => panel.close())
+    await fetch(`${panel.url}api/reset-all`, {
+      method: 'POST',
+      headers: { 'Content-Type': 'application/json' },
+      body: '{}',
+    })
+    expect(writesTo(driver)).toEqual([`S_EXT_CTRLS ${CID.GAIN}`])
+  })
 })

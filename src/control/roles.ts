@@ -1,0 +1,23 @@
+// What a control is for, as tools have to tell it from a descriptor.
+import type { Descriptor } from './descriptor.js'
+
+export function isReadable({ flags }: Descriptor): boolean {
+  return !flags.includes('writeOnly') && !flags.includes('disabled')
+}
+
+/** Whether it holds no state, and is only there to be written. A webcam's own buttons may have no flag that says so. */
+export function isTrigger({ type, flags }: Descriptor): boolean {
+  return type === 'button' || flags.includes('writeOnly')
+}
+
+/** Whether each write does something, so that it must not be repeated. */
+export function isAction(control: Descriptor): boolean {
+  return isTrigger(control) || control.flags.includes('executeOnWrite')
+}
+
+/** Whether it holds a choice of the user's, which can be saved or reset. */
+export function isSetting(control: Descriptor): boolean {
+  const { flags } = control
+  const isCamerasOwn = flags.includes('readOnly') || (flags.includes('volatile') && flags.includes('inactive'))
+  return isReadable(control) && !isTrigger(control) && !isCamerasOwn
+}
