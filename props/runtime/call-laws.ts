@@ -1,9 +1,9 @@
 // The laws about what one call does.
+import { isDeepStrictEqual as equal } from 'node:util'
 import type { BatchStep, Step } from '../../src/replay/trace.js'
 import { describe } from '../model/reports.js'
 import type { Knob } from '../model/world.js'
 import type { Observation, StepLaw } from './observation.js'
-import { equal } from './snapshot.js'
 import { show } from './violation.js'
 
 function anyChange({ changed, before, after, outcome }: Observation): string | undefined {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual as equal } from 'node:util'
 import type { Scheduler } from 'fast-check'
 import { Player } from '../../src/replay/player.js'
 import type { Outcome, Step, TraceOp } from '../../src/replay/trace.js'
@@ -5,7 +6,7 @@ import type { Race } from '../arbitraries/races.js'
 import { Model } from '../model/model.js'
 import { describe } from '../model/reports.js'
 import { drain } from './drain.js'
-import { equal, snapshot, type Snapshot } from './snapshot.js'
+import { snapshot, type Snapshot } from './snapshot.js'
 import { Violation, show } from './violation.js'
 import { WatchedDriver } from './watched-driver.js'
 

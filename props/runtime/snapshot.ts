@@ -25,11 +25,3 @@ export async function snapshot({ handlers, controls, driver }: Player): Promise<
   }
   return states
 }
-
-/** Whether two pieces of a trace are equal, whatever the order of their fields. */
-export function equal(a: unknown, b: unknown): boolean {
-  if (a === b) return true
-  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b || Array.isArray(a) !== Array.isArray(b)) return false
-  const keys = Object.keys(a) as (keyof typeof a)[]
-  return keys.length === Object.keys(b).length && keys.every((key) => key in b && equal(a[key], b[key]))
-}

@@ -1,7 +1,8 @@
 // The laws about the state that each step leaves.
+import { isDeepStrictEqual as equal } from 'node:util'
 import { descriptorToTrace, toTrace } from '../../src/replay/trace-values.js'
 import type { StepLaw } from './observation.js'
-import { equal, type ControlState } from './snapshot.js'
+import type { ControlState } from './snapshot.js'
 import { show } from './violation.js'
 
 function isWithinLimits({ type, min, max, step, menu, value }: ControlState): boolean {
