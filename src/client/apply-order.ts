@@ -1,7 +1,7 @@
 import { autoPairOf, isAutoControl } from '../control/auto-pairs.js'
-import { CID } from '../control/cid.js'
 import type { ControlError } from '../control/control-error.js'
 import type { Descriptor } from '../control/descriptor.js'
+import { isBlanking } from '../control/roles.js'
 import type { Input, Value } from '../control/types.js'
 import { isExactly } from './apply-outcome.js'
 import type { Reading } from './read-each.js'
@@ -27,8 +27,6 @@ interface Ruler {
 /** The goals by id. */
 export type Goals = ReadonlyMap<number, Goal>
 
-const BLANKING: readonly number[] = [CID.VBLANK, CID.HBLANK]
-
 /** The goal that is known to be the auto control of this one. */
 export function rulerOf({ control }: Goal, goals: Goals): Ruler | undefined {
   const pair = autoPairOf(control.id, (id) => goals.has(id))
@@ -46,7 +44,7 @@ export function rulerOf({ control }: Goal, goals: Goals): Ruler | undefined {
 export function inWritingOrder(goals: Goals): Goal[] {
   const rank = (goal: Goal): number => {
     const { id, flags } = goal.control
-    if (BLANKING.includes(id)) return 0
+    if (isBlanking(id)) return 0
     if (flags.includes('inactive') || rulerOf(goal, goals)?.wantsManual) return 3
     return isAutoControl(id) || flags.includes('update') ? 2 : 1
   }

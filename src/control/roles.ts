@@ -1,4 +1,5 @@
 // What a control is for, as tools have to tell it from a descriptor.
+import { CID } from './cid.js'
 import type { Descriptor } from './descriptor.js'
 
 export function isReadable({ flags }: Descriptor): boolean {
@@ -20,4 +21,9 @@ export function isSetting(control: Descriptor): boolean {
   const { flags } = control
   const isCamerasOwn = flags.includes('readOnly') || (flags.includes('volatile') && flags.includes('inactive'))
   return isReadable(control) && !isTrigger(control) && !isCamerasOwn
+}
+
+/** Whether it sets the length of a line or a frame, and so the range of the exposure. */
+export function isBlanking(id: number): boolean {
+  return id === CID.VBLANK || id === CID.HBLANK
 }

@@ -1,5 +1,6 @@
 import type { Subscription } from 'rxjs'
-import { Controls } from '../client/controls.js'
+import { checkControls } from '../client/check-controls.js'
+import type { Controls } from '../client/controls.js'
 import type { Endpoint } from '../client/endpoint.js'
 import { idOf, keysOf, type Inputs, type Values } from '../client/keyed-batch.js'
 import { ControlError, toControlError } from '../control/control-error.js'
@@ -41,9 +42,7 @@ export class FrameScheduler<K extends Key = Key> {
 
   /** Makes a scheduler for one stream. It follows what others write to its controls, and keeps no thread alive. */
   static async create<const K extends Key>(camera: Controls, options: FrameOptions<K>): Promise<FrameScheduler<K>> {
-    if (!(camera instanceof Controls)) {
-      throw new ControlError('EINVAL', `FrameScheduler takes Controls, as handler.open() gives, not ${quote(camera)}.`)
-    }
+    checkControls('FrameScheduler', camera)
     checkOptions('option', options, ['delays', 'history'])
     const { delays, history = HISTORY } = options
     checkWhole('history', history, 1)
@@ -57,19 +56,25 @@ export class FrameScheduler<K extends Key = Key> {
       if (tracks.has(control.id)) throw new ControlError('EINVAL', `${control.key} has two delays.`, { key })
       tracks.set(control.id, new Track(key, delay, control, await camera.get(key)))
     }
-    return new FrameScheduler(camera.endpoint, tracks, history)
+    const scheduler = new FrameScheduler<K>(camera.endpoint, tracks, history)
+    // The first events tell what was written meanwhile, and they come before a later call on their control settles.
+    await Promise.allSettled([...tracks.keys()].map((id) => camera.query(id)))
+    return scheduler
   }
 
   private constructor(endpoint: Endpoint, tracks: ReadonlyMap<number, Track>, history: number) {
+    if (!(tracks instanceof Map)) throw new ControlError('EINVAL', 'Write await FrameScheduler.create(...), not new.')
     this.#tracks = tracks
     this.#history = history
-    this.#writer = new Writer(endpoint, [...tracks.values()], this.#plan)
+    this.#writer = new Writer(endpoint, [...this.#tracks.values()], this.#plan)
     const lose = (): void => this.#end(new ControlError('ENODEV', `${endpoint.name} is closed or gone.`))
-    this.#events = endpoint.subscribe({ ids: [...tracks.keys()], feedback: true, keepAlive: false }).subscribe({
-      next: (event) => tracks.get(event.id)!.follow(this.#writer.sequence, event),
-      error: lose,
-      complete: lose,
-    })
+    this.#events = endpoint
+      .subscribe({ ids: [...this.#tracks.keys()], initial: true, feedback: true, keepAlive: false })
+      .subscribe({
+        next: (event) => this.#tracks.get(event.id)!.follow(this.#writer.sequence, event),
+        error: lose,
+        complete: lose,
+      })
   }
 
   /**
@@ -134,7 +139,10 @@ export class FrameScheduler<K extends Key = Key> {
   #writeOf(key: string, inputs: Inputs): Write {
     const track = this.#tracks.get(idOf(this.#writer.endpoint.directory, key))
     if (!track) throw new ControlError('EINVAL', `${key} has no delay. Add it to the scheduler's delays.`, { key })
-    return { key, track, value: parseValue(track.control, inputs[key]), lead: track.delay, isMade: false }
+    // An event does not say which items a menu now offers, so after a change of range the camera reads the label.
+    const isLabel = track.control.menu && (typeof inputs[key] === 'string' || typeof inputs[key] === 'bigint')
+    const value = isLabel && track.hasChangedRange ? inputs[key]! : parseValue(track.control, inputs[key])
+    return { key, track, value, lead: track.delay, isMade: false }
   }
 
   async #runFrame(): Promise<void> {

@@ -1,6 +1,6 @@
 import type { Values } from '../client/keyed-batch.js'
 import type { ControlError } from '../control/control-error.js'
-import type { Key, Value } from '../control/types.js'
+import type { Input, Key } from '../control/types.js'
 import type { Track } from './track.js'
 
 /** Where a queued group of values ended up. */
@@ -16,7 +16,7 @@ export interface Write {
   /** As the caller spelt it. */
   readonly key: string
   readonly track: Track
-  readonly value: Value
+  readonly value: Input
   /** How many frames ahead it is made: the control's delay, or more if another write needs it first. */
   lead: number
   isMade: boolean

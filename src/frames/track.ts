@@ -6,6 +6,7 @@ import { copyValue } from '../control/values.js'
 
 /** One delayed control: its present limits and flags, and its value frame by frame. */
 export class Track {
+  hasChangedRange = false
   /** By ascending frame. Each value holds until the next. */
   readonly #changes: { frame: number; value: Value }[]
 
@@ -30,10 +31,11 @@ export class Track {
     this.#changes.push({ frame, value })
   }
 
-  /** Takes in a change, whoever made it. */
+  /** Takes in a change, whoever made it. An event has a volatile control's stored value, which is not the hardware's. */
   follow(sequence: number, { changes, value, flags, min, max }: ControlEvent): void {
     this.control = { ...this.control, flags, min, max }
-    if (changes.includes('value') && value !== undefined) this.record(sequence, value)
+    this.hasChangedRange ||= changes.includes('range')
+    if (changes.includes('value') && value !== undefined && !this.has('volatile')) this.record(sequence, value)
   }
 
   valueAt(frame: number): Value {

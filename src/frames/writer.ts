@@ -1,14 +1,12 @@
 import type { Endpoint } from '../client/endpoint.js'
 import { inCallersKeys } from '../client/keyed-batch.js'
 import { readEach } from '../client/read-each.js'
-import { AUTO_PAIRS } from '../control/auto-pairs.js'
-import { CID } from '../control/cid.js'
+import { AUTO_PAIRS, isAutoControl } from '../control/auto-pairs.js'
 import { ControlError } from '../control/control-error.js'
+import { isBlanking } from '../control/roles.js'
 import type { Group, Write } from './group.js'
 import type { Plan } from './plan.js'
 import type { Track } from './track.js'
-
-const BLANKING: readonly number[] = [CID.VBLANK, CID.HBLANK]
 
 /** Makes the writes of a plan that are due, and records what came of them. */
 export class Writer {
@@ -82,13 +80,13 @@ export class Writer {
 }
 
 function isEnabler({ track: { control } }: Write): boolean {
-  return BLANKING.includes(control.id) || AUTO_PAIRS.some(({ auto }) => auto === control.id)
+  return isBlanking(control.id) || isAutoControl(control.id)
 }
 
 /** An exposure beyond its range needs the blanking, and an inactive control its auto control. */
 function needs({ track, value }: Write, other: Write): boolean {
   const { id, key, max } = track.control
   const otherId = other.track.control.id
-  if (BLANKING.includes(otherId)) return key.includes('exposure') && (value as number) > max
+  if (isBlanking(otherId)) return key.includes('exposure') && (value as number) > max
   return track.has('inactive') && AUTO_PAIRS.some(({ auto, manual }) => auto === otherId && manual.includes(id))
 }

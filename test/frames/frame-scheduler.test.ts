@@ -1,4 +1,4 @@
-import { FrameScheduler, createDemoCamera } from 'v4l2-controls'
+import { CID, FrameScheduler, Handler, createDemoCamera } from 'v4l2-controls'
 import { share } from 'v4l2-controls/threads'
 import { describe, expect, test } from 'vitest'
 import { codeOf, failureOf, gate, tick } from '../support/drivers.js'
@@ -181,4 +181,25 @@ test.each([
   [{ delays: DELAYS, history: 0 }, /history/],
 ])('create refuses %j', async (options: any, message) => {
   await expect(FrameScheduler.create((await simulate(DELAYS)).cam, options)).rejects.toThrow(message)
+})
+
+test.each([0, 2, 4, 6, 8, 10, 12, 16, 20])('a write %i microtasks into create is not missed', async (microtasks) => {
+  const handler = new Handler()
+  const [exposure] = [CID.EXPOSURE, CID.ANALOGUE_GAIN].map((id) => handler.add(id, { max: 99 }))
+  const creating = FrameScheduler.create(handler.open(), { delays: DELAYS })
+  for (let i = 0; i < microtasks; i++) await null
+  await exposure!.set(50)
+  const frames = await creating
+  await frames.start(0)
+  expect(frames.valuesAt(0).exposure).toBe(50)
+})
+
+test('a menu item that comes on offer later can be queued by its label', async () => {
+  const handler = new Handler()
+  const flicker = handler.add(CID.POWER_LINE_FREQUENCY, { max: 1 })
+  const frames = await FrameScheduler.create(handler.open(), { delays: { power_line_frequency: 0 } })
+  await flicker.setRange({ max: 2 })
+  const landed = frames.queue({ power_line_frequency: '60 Hz' })
+  await frames.start(0)
+  expect((await landed).values).toEqual({ power_line_frequency: 2 })
 })
