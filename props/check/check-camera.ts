@@ -1,6 +1,6 @@
+import { checkControls } from '../../src/client/check-controls.js'
 import type { Controls } from '../../src/client/controls.js'
 import { messageOf } from '../../src/control/control-error.js'
-import { checkRule } from '../../src/control/options.js'
 import { printable } from '../../src/control/text.js'
 import { HandlerEndpoint } from '../../src/handler/handler-endpoint.js'
 import { changeOf } from './compare.js'
@@ -28,9 +28,9 @@ export interface CameraCheckOptions extends CheckOptions {
  * a camera that is lost or never answers. The handles stay open.
  */
 export async function checkCamera(camera: Controls, options: CameraCheckOptions = {}): Promise<CheckReport> {
-  checkHandle('checkCamera', camera)
+  checkControls('checkCamera', camera)
   const settings = settingsOf(options, { latency: 2000, timeout: 10_000 }, ['other'])
-  if (options.other !== undefined) checkHandle('The option other', options.other)
+  if (options.other !== undefined) checkControls('The option other', options.other)
   const { endpoint } = camera
   const allowed = allowedBy(settings, endpoint.directory)
   const rig = new Rig(camera, options.other, skippedIds(settings, endpoint.directory), settings.timeout)
@@ -64,10 +64,4 @@ async function restore(putBack: PutBack, { trail, restless }: Player): Promise<s
   } catch (error) {
     return [printable(messageOf(error))]
   }
-}
-
-function checkHandle(who: string, handle: unknown): void {
-  // By its shape, because it may come from another copy of this package.
-  const isControls = typeof (handle as Partial<Controls> | undefined)?.endpoint?.setBatch === 'function'
-  checkRule(isControls, `${who} takes Controls, as openControls and handler.open give`, handle)
 }

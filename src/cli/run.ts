@@ -1,8 +1,8 @@
 import { readFileSync, readdirSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { parseArgs } from 'node:util'
-import { closest } from 'fastest-levenshtein'
 import { messageOf } from '../control/control-error.js'
+import { didYouMean } from '../control/suggest.js'
 import { printable, quote } from '../control/text.js'
 import { UsageError, type Command, type Invocation } from './command.js'
 import { helpFor, optionsOf, overview } from './help.js'
@@ -57,7 +57,7 @@ async function runCommand(name: string | undefined, args: string[]): Promise<num
 async function load(name: string | undefined): Promise<Command> {
   if (name === undefined || name.startsWith('-')) throw new UsageError(`Give a command first: ${COMMANDS.join(', ')}.`)
   if (!COMMANDS.includes(name)) {
-    throw new UsageError(`There is no command ${quote(name)}. Did you mean '${closest(name.slice(0, 64), COMMANDS)}'?`)
+    throw new UsageError(`There is no command ${quote(name)}.${didYouMean(name, COMMANDS)}`)
   }
   return ((await import(`./commands/${name}.js`)) as { command: Command }).command
 }
@@ -65,6 +65,7 @@ async function load(name: string | undefined): Promise<Command> {
 function parse(command: Command, args: string[]): Pick<Invocation, 'options' | 'operands'> {
   try {
     const config = { args, options: optionsOf(command), allowPositionals: true, tokens: true } as const
+    if (command.operands?.startsWith('-- ')) checkDashes(parseArgs({ ...config, strict: false }).tokens)
     const { values, positionals, tokens } = parseArgs(config)
     const named = tokens.flatMap((token) => (token.kind === 'option' && token.value !== undefined ? token.name : []))
     const repeated = named.find((name, i) => named.indexOf(name) < i)
@@ -72,6 +73,14 @@ function parse(command: Command, args: string[]): Pick<Invocation, 'options' | '
     return { options: values, operands: positionals }
   } catch (error) {
     throw new UsageError(messageOf(error).split(/(?<=\.)\s/)[0])
+  }
+}
+
+/** Without the dashes, a program's own options would be taken for ours. */
+function checkDashes(tokens: readonly { kind: string }[]): void {
+  const first = tokens.findIndex(({ kind }) => kind !== 'option')
+  if (tokens[first]?.kind === 'positional' && tokens.slice(first).some(({ kind }) => kind === 'option')) {
+    throw new UsageError("Put -- before the program, so that its options are not taken for this command's.")
   }
 }
 

@@ -35,18 +35,27 @@ export class Source {
   }
 }
 
+type Exported = Partial<Handler> | Promise<Partial<Handler>>
+
 async function importHandler(path: string): Promise<Handler> {
   await access(path).catch((error: unknown) => {
     throw fileError('read', path, error)
   })
   let exported: Partial<Handler> | undefined
   try {
-    const module = (await import(pathToFileURL(resolve(path)).href)) as { default?: Partial<Handler> }
-    exported = module.default
+    const module = (await import(pathToFileURL(resolve(path)).href)) as { default?: Exported | (() => Exported) }
+    exported = await (typeof module.default === 'function' ? module.default() : module.default)
   } catch (cause) {
-    throw new ControlError(codeOf(cause), `Cannot load ${quote(path)}: ${messageOf(cause)}`, { cause })
+    const isUncompiled = (cause as { code?: unknown } | undefined)?.code === 'ERR_UNKNOWN_FILE_EXTENSION'
+    const reason = isUncompiled
+      ? 'this Node cannot run TypeScript. Compile it, and name the .js file.'
+      : messageOf(cause)
+    throw new ControlError(codeOf(cause), `Cannot load ${quote(path)}: ${reason}`, { cause })
   }
   // By its shape, because the module may import another copy of this package.
   if (typeof exported?.open === 'function') return exported as Handler
-  throw new ControlError('EINVAL', `The default export of ${quote(path)} must be a Handler, not ${quote(exported)}.`)
+  throw new ControlError(
+    'EINVAL',
+    `The default export of ${quote(path)} must be a Handler or make one, not ${quote(exported)}.`,
+  )
 }

@@ -52,7 +52,9 @@ export class Controls {
   get(key: Key): Promise<Value>
   /** Reads several controls in one batch. */
   get<const K extends Key>(keys: readonly K[]): Promise<Values<K>>
-  async get(wanted: Key | readonly Key[]): Promise<Value | Values> {
+  async get(wanted: Key | readonly Key[], stray?: unknown): Promise<Value | Values> {
+    if (typeof stray === 'string')
+      throw new ControlError('EINVAL', "Give several keys as an array: get(['gain', 'hue']).")
     const { directory } = this.endpoint
     const keys = Array.isArray(wanted) ? Array.from<Key>(wanted) : [wanted as Key]
     const ids = keys.map((key) => idOf(directory, key, keys.length))
@@ -92,6 +94,8 @@ export class Controls {
    * warning. The stream completes on `close`, and fails with `ENODEV` if the camera is lost.
    */
   changes(options: ChangesOptions = {}): Observable<ControlEvent> {
+    // Nobody would subscribe to be told of this mistake.
+    if (typeof options === 'function') throw new ControlError('EINVAL', 'Write changes().subscribe(callback).')
     return new GuardedObservable((subscriber) => {
       checkOptions('option', options, ['keys', 'initial', 'feedback'])
       const { keys, initial, feedback } = options

@@ -1,7 +1,8 @@
-import { closest } from 'fastest-levenshtein'
+import { CID } from './cid.js'
 import { ControlError } from './control-error.js'
 import { classControlId, formatId } from './ids.js'
 import { standardIdOf } from './keys.js'
+import { nearestTo } from './suggest.js'
 import { quote } from './text.js'
 import type { Key } from './types.js'
 
@@ -64,10 +65,17 @@ export function unknownKey(lookup: Lookup, key: unknown): ControlError {
     const shown = Number.isInteger(id) && id >= 0 ? formatId(id) : id
     return new ControlError('EINVAL', `There is no control with id ${shown}. List the controls to see theirs.`, { key })
   }
+  return new ControlError('EINVAL', `There is no control ${quote(key)}. ${suggestKey(lookup, String(key))}`, { key })
+}
+
+/** People also know controls by their constants, as `hflip` for `horizontal_flip`. */
+function suggestKey(lookup: Lookup, mistake: string): string {
   const keys = [...lookup.values()].filter(({ id }) => id !== classControlId(id)).map(({ key }) => key)
-  const nearest = closest(String(key).slice(0, 64).toLowerCase(), keys)
-  const advice = keys.length ? `Did you mean '${nearest}'?` : 'There are no controls at all.'
-  return new ControlError('EINVAL', `There is no control ${quote(key)}. ${advice}`, { key })
+  if (keys.length === 0) return 'There are no controls at all.'
+  const constant = mistake.toUpperCase().replace(/^V4L2_CID_/, '')
+  const meant = Object.hasOwn(CID, constant) ? lookup.find(CID[constant as keyof typeof CID])?.key : undefined
+  const { name, isLikely } = nearestTo(meant ?? mistake.toLowerCase(), keys)
+  return isLikely ? `Did you mean '${name}'?` : `The nearest is '${name}'.`
 }
 
 /** The control that a key names; throws `unknownKey` if there is none. */

@@ -1,5 +1,5 @@
-import { closest } from 'fastest-levenshtein'
 import { ControlError } from './control-error.js'
+import { didYouMean } from './suggest.js'
 import { quote } from './text.js'
 
 /** Whether the value is an object of fields, rather than an array, a map or something else that only looks like one. */
@@ -12,10 +12,9 @@ export function isRecord(value: unknown): boolean {
 /** Throws `EINVAL` unless `name` is one of `known`, so that a misspelling cannot pass in silence. */
 export function checkName(what: string, name: unknown, known: readonly string[]): void {
   if (known.includes(name as string)) return
-  const nearest = closest(typeof name === 'string' ? name.slice(0, 64) : '', known)
   throw new ControlError(
     'EINVAL',
-    `Unknown ${what} ${quote(name)}. Did you mean '${nearest}'? There are: ${known.join(', ')}.`,
+    `Unknown ${what} ${quote(name)}.${didYouMean(name, known)} There are: ${known.join(', ')}.`,
   )
 }
 

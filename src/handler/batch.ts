@@ -1,18 +1,17 @@
 import type { Awaitable } from '../actor/awaitable.js'
-import type { BatchOptions } from '../client/endpoint.js'
+import type { BatchKind, BatchOptions } from '../client/endpoint.js'
 import { ControlError, toControlError, withDetails } from '../control/control-error.js'
 import { findOrThrow } from '../control/directory.js'
 import { fit } from '../control/fit.js'
 import { FLAG } from '../control/flags.js'
 import { classControlId, classOf, formatId } from '../control/ids.js'
 import { parseValue } from '../control/parse-value.js'
+import { refusalOf, wrongClass } from '../control/refusals.js'
 import type { Value } from '../control/types.js'
 import { copyValue } from '../control/values.js'
-import { checkReadable, checkWritable, grabbedError } from './access.js'
+import { checkReadable, checkWritable } from './access.js'
 import type { Item, Owner, Unit } from './owner.js'
 import type { Table } from './table.js'
-
-export type BatchKind = 'get' | 'try' | 'set'
 
 interface IndexedItem extends Item {
   readonly index: number
@@ -62,11 +61,8 @@ export class Batch {
     }
     for (const { id, value } of requests) {
       const slot = findOrThrow(table, id)
-      const { key } = slot
-      if (slot.has(FLAG.disabled)) throw new ControlError('EINVAL', `${key} is disabled by its driver.`, { key })
-      if (wanted && classOf(id) !== classOf(wanted)) {
-        throw new ControlError('EINVAL', `${key} is not of class ${formatId(wanted)}.`, { key })
-      }
+      if (slot.has(FLAG.disabled)) throw refusalOf(slot.key, 'disabled')
+      if (wanted && classOf(id) !== classOf(wanted)) throw wrongClass(slot.key, wanted)
       // Copied now, because the batch may wait for its turn. Parsed when that comes.
       this.#items.push({ slot, value: copyValue(value) as Value, index: this.#checked++ })
     }
@@ -122,7 +118,7 @@ export class Batch {
     const { slot } = item
     if (this.kind === 'get') return checkReadable(slot)
     checkWritable(slot, this.#items)
-    if (this.kind === 'set' && slot.has(FLAG.grabbed)) throw grabbedError(slot)
+    if (this.kind === 'set' && slot.has(FLAG.grabbed)) throw refusalOf(slot.key, 'grabbed')
     item.value = parseValue(slot.descriptor, item.value)
     // Only to refuse what cannot be fitted: the value is fitted when its cluster runs.
     fit(slot.descriptor, item.value)

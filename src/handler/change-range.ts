@@ -5,9 +5,9 @@ import { CHANGE } from '../control/event.js'
 import { fit } from '../control/fit.js'
 import { FLAG } from '../control/flags.js'
 import { LIMIT_OPTIONS, withLimits, type LimitsInput } from '../control/limits.js'
-import { checkOptions } from '../control/options.js'
+import { checkOptions, isRecord } from '../control/options.js'
 import type { Value } from '../control/types.js'
-import { defaultValue } from '../control/values.js'
+import { copyValue, defaultValue } from '../control/values.js'
 import { clusterOf } from './cluster.js'
 import type { Slot } from './slot.js'
 
@@ -59,6 +59,11 @@ export function changeRange(slot: Slot, limits: LimitsInput): Awaitable<void> {
       throw error
     },
   )
+}
+
+/** A copy for a call that may wait, which the caller's later changes do not reach. `changeRange` does the checking. */
+export function copyLimits(limits: LimitsInput): LimitsInput {
+  return isRecord(limits) ? { ...limits, skip: copyValue(limits.skip) } : limits
 }
 
 function refit(descriptor: Descriptor, value: Value): Value {

@@ -4,9 +4,9 @@ import { Scope } from '../actor/scope.js'
 import { ControlError, codeOf, messageOf } from '../control/control-error.js'
 import { CHANGE } from '../control/event.js'
 import { FLAG } from '../control/flags.js'
+import { refusalOf } from '../control/refusals.js'
 import { printable } from '../control/text.js'
 import { sameValue } from '../control/values.js'
-import { grabbedError } from './access.js'
 import type { Cluster } from './cluster.js'
 import { Op, type Ops } from './op.js'
 import type { Item, Write } from './owner.js'
@@ -83,7 +83,7 @@ export class ClusterRun {
   #checkGrabs(): ClusterReport {
     const grabbed = this.cluster.members.find(isNewAndGrabbed)
     if (!grabbed) return 'DONE'
-    this.#error = grabbedError(grabbed)
+    this.#error = refusalOf(grabbed.key, 'grabbed')
     return 'FAILED'
   }
 

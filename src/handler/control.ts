@@ -5,7 +5,7 @@ import { FLAG } from '../control/flags.js'
 import { quote } from '../control/text.js'
 import type { ControlType, Input, Kind, Value } from '../control/types.js'
 import { copyValue } from '../control/values.js'
-import { changeRange } from './change-range.js'
+import { changeRange, copyLimits } from './change-range.js'
 import type { Range } from './config.js'
 import { LocalOwner } from './local-owner.js'
 import { readOne, writeOne } from './single.js'
@@ -70,7 +70,8 @@ export class Control<out K extends Kind = Kind> {
 
   /** Changes the limits given. If the value has to move, that is a write; if the write fails, the old range stays. */
   async setRange(limits: Range<K>): Promise<void> {
-    return this.#asOwner('setRange', (slot) => changeRange(slot, limits))
+    const copy = copyLimits(limits)
+    return this.#asOwner('setRange', (slot) => changeRange(slot, copy))
   }
 
   #asOwner(label: string, task: (slot: Slot) => Awaitable<void>): Awaitable<void> {

@@ -1,6 +1,7 @@
 import { Subject } from 'rxjs'
 import { inOrder } from '../actor/awaitable.js'
 import { Scope } from '../actor/scope.js'
+import { checkControls } from '../client/check-controls.js'
 import { Controls } from '../client/controls.js'
 import { standardById, type ControlId } from '../control/cid.js'
 import { ControlError, messageOf, toControlError } from '../control/control-error.js'
@@ -112,12 +113,7 @@ export class Handler {
   async mount(controls: Controls, filter: (control: Control) => boolean = () => true): Promise<void> {
     this.#checkGrowing()
     checkFunction('A filter', filter)
-    if (!(controls instanceof Controls)) {
-      throw new ControlError(
-        'EINVAL',
-        `mount takes Controls, as openControls and connect give, not ${quote(controls)}.`,
-      )
-    }
+    checkControls('mount', controls)
     const mount = await Mount.open(controls.endpoint)
     try {
       this.#checkGrowing()

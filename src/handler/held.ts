@@ -2,7 +2,7 @@ import type { Scope } from '../actor/scope.js'
 import { ControlError, codeOf } from '../control/control-error.js'
 import type { Input, Kind, Value } from '../control/types.js'
 import { copyValue } from '../control/values.js'
-import { changeRange } from './change-range.js'
+import { changeRange, copyLimits } from './change-range.js'
 import type { Range } from './config.js'
 import { Control, activate, grab } from './control.js'
 import type { LocalOwner } from './local-owner.js'
@@ -39,7 +39,8 @@ export class Held {
 
   /** As `control.setRange`. Within the control's own cluster, the new value is fitted again and no op is called. */
   setRange<K extends Kind>(control: Control<K>, limits: Range<NoInfer<K>>): Promise<void> {
-    return this.#subtask(control, (slot) => changeRange(slot, limits))
+    const copy = copyLimits(limits)
+    return this.#subtask(control, (slot) => changeRange(slot, copy))
   }
 
   /** As `control.grab`. */

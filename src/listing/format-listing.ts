@@ -1,4 +1,5 @@
 import { constants } from 'node:os'
+import { checkControls } from '../client/check-controls.js'
 import type { Controls } from '../client/controls.js'
 import { readEach, type Reading } from '../client/read-each.js'
 import { ControlError } from '../control/control-error.js'
@@ -20,6 +21,7 @@ const TYPE_WIDTH = 9
  * error line, as there, and a warning.
  */
 export async function formatListing(camera: Controls, options: WarningOptions = {}): Promise<string> {
+  checkControls('formatListing', camera)
   const onWarning = warningsOf(options)
   const controls = (await camera.endpoint.list()).filter(({ flags }) => !flags.includes('disabled'))
   const readings = await readEach(camera.endpoint, controls)

@@ -1,3 +1,4 @@
+import { checkControls } from '../client/check-controls.js'
 import type { Controls } from '../client/controls.js'
 import { checkOptions, checkRule } from '../control/options.js'
 
@@ -26,8 +27,7 @@ export interface Panel {
  */
 export async function servePanel(controls: Controls, options: PanelOptions = {}): Promise<Panel> {
   // By its shape, because a driver's module may import another copy of this package.
-  const isControls = typeof (controls as Partial<Controls> | undefined)?.changes === 'function'
-  checkRule(isControls, 'servePanel takes Controls, as handler.open() and openControls give', controls)
+  checkControls('servePanel', controls)
   checkOptions('panel option', options, ['port', 'host', 'token'])
   const { port = 0, host = '127.0.0.1', token = false } = options
   checkRule(Number.isInteger(port) && port >= 0 && port <= 0xffff, 'A port is a number from 0 to 65535', port)

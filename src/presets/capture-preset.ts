@@ -1,3 +1,4 @@
+import { checkControls } from '../client/check-controls.js'
 import type { Controls } from '../client/controls.js'
 import { readEach } from '../client/read-each.js'
 import { ControlError } from '../control/control-error.js'
@@ -15,6 +16,7 @@ import type { Preset, PresetValue } from './preset.js'
  * cannot be read, or reads outside its limits, is left out with a warning. Rejects if none can be read.
  */
 export async function capturePreset(camera: Controls, options: WarningOptions = {}): Promise<Preset> {
+  checkControls('capturePreset', camera)
   const onWarning = warningsOf(options)
   const { endpoint } = camera
   const settings = (await camera.list()).filter(isSetting)

@@ -1,4 +1,5 @@
 import type { Outcome, Outcomes } from '../client/apply-outcome.js'
+import { checkControls } from '../client/check-controls.js'
 import type { Controls } from '../client/controls.js'
 import type { Descriptor } from '../control/descriptor.js'
 import { isTrigger } from '../control/roles.js'
@@ -12,6 +13,7 @@ const DIGITS = /^-?\d{1,20}$/
  * Buttons and write-only controls are skipped, so that restoring twice does no more than restoring once.
  */
 export async function restorePreset(camera: Controls, preset: Preset): Promise<Outcomes<string>> {
+  checkControls('restorePreset', camera)
   checkPreset(preset)
   const entries = Object.entries(preset.controls)
   const inputs = new Map<string, Input>()

@@ -1,6 +1,7 @@
-import { ControlError } from '../control/control-error.js'
+import { withDetails, type ControlError } from '../control/control-error.js'
 import { is32Bit } from '../control/descriptor.js'
 import { findOrThrow, type Lookup } from '../control/directory.js'
+import { refusalOf } from '../control/refusals.js'
 import type { Key, Value } from '../control/types.js'
 import { copyValue } from '../control/values.js'
 import { CLOSED, LENGTH, VERSION, bytesAt, fromBytes, fromWord, type Cell } from './cell.js'
@@ -99,10 +100,8 @@ export class MirrorReader {
 
   #readerOf(key: Key): CellReader {
     const cell = findOrThrow(this.#directory, key)
-    if (cell.flags.includes('disabled'))
-      throw new ControlError('EINVAL', `${cell.key} is disabled by its driver.`, { key })
-    if (cell.flags.includes('writeOnly'))
-      throw new ControlError('EACCES', `${cell.key} is write-only, so it cannot be read.`, { key })
+    const barrier = (['disabled', 'writeOnly'] as const).find((flag) => cell.flags.includes(flag))
+    if (barrier) throw withDetails(refusalOf(cell.key, barrier), { key })
     const reader = new CellReader(cell)
     this.#readers.set(key, reader)
     return reader

@@ -151,3 +151,25 @@ test('restore --keep stays, undoes changes, backs off, and waits for a camera th
   child.kill('SIGTERM')
   expect(await ended).toEqual([0, ''])
 })
+
+test('save without -d does not replace a listing, and does replace a preset', async () => {
+  const listing = 'gain 0x00980913 (int) : min=0 max=9 step=1 default=5 value=5\n'
+  const cwd = folderWith({ 'cam.txt': listing })
+  expect(await run('save cam.txt', { cwd })).toMatchObject({ status: 2, stderr: expect.stringMatching(/is a listing/) })
+  expect(readFileSync(`${cwd}/cam.txt`, 'utf8')).toBe(listing)
+  for (const source of ['cam.txt', 'demo']) expect((await run(`save -d ${source} a.json`, { cwd })).status).toBe(0)
+})
+
+test('set warns of a value that has no effect', async () => {
+  expect((await run('set gain=30')).stderr).toMatch(/gain is inactive/)
+  expect((await run('set gain=30 gain_automatic=0')).stderr).toBe('')
+})
+
+test('a module may export a function that makes its handler', async () => {
+  const source = driver('camera.add(CID.GAIN, { max: 9, default: 4 })').replace(
+    'default camera',
+    'default async () => camera',
+  )
+  expect(source).toContain('async () => camera')
+  expect(await run('get gain -d make.mjs', { cwd: folderWith({ 'make.mjs': source }) })).toEqual(success('gain: 4\n'))
+})

@@ -37,6 +37,7 @@ test.each([
   ['set gain', /'gain' is not KEY=VALUE/],
   ['watch --count 0', /--count takes/],
   ['save', /Name one file/],
+  ['exec v4l2-ctl -d /dev/video99 -l', /Put -- before the program/],
   ['restore a b', /Name one preset/],
   ['restore -d - -', /both the preset and the listing/],
 ])('%j is a wrong call', async (args, reason) => {
@@ -47,6 +48,9 @@ test.each([
 
 test.each([
   ['get gian', /Did you mean 'gain'/],
+  ['set hflip=1', /Did you mean 'horizontal_flip'/],
+  ['get flip', /Did you mean 'horizontal_flip'/],
+  ['get sharpness', /The nearest is '\w+'/],
   ['watch gian', /Did you mean 'gain'/],
   ['set contrast=1.5', /takes a whole number/],
   ['set pixel_rate=1', /read-only.*EACCES/],

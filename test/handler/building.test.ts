@@ -280,3 +280,13 @@ test.each<[(handler: any) => unknown, string]>([
 ])("a newcomer's mistake is named: %s", async (call, message) => {
   expect((await failureOf(() => call(new Handler()))).message).toContain(message)
 })
+
+test('limits that are changed while setRange waits do not reach it', async () => {
+  const handler = new Handler()
+  const flicker = handler.add(CID.POWER_LINE_FREQUENCY)
+  const limits = { max: 2, skip: [1] }
+  const calls = [handler.withLock(tick), flicker.setRange(limits)]
+  limits.max = limits.skip[0] = 3
+  await Promise.all(calls)
+  expect(flicker.describe().menu).toEqual({ 0: 'Disabled', 2: '60 Hz' })
+})

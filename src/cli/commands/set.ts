@@ -40,6 +40,9 @@ array's elements (1,2,3). Press a button with KEY=1. Changes to a virtual camera
       const value = values[key]!
       if (!options.json) print(`${key}: ${showValue(control, value)}`)
       if (!isExactly(control, input, value)) warn(`${key} was adjusted from ${quote(input)} to ${quote(value)}.`)
+      // The write has succeeded, whatever becomes of this query.
+      const now = options.try ? undefined : await camera.query(key).catch(() => undefined)
+      if (now?.flags.includes('inactive')) warn(`${key} is inactive, so it has no effect now. Is an auto mode on?`)
     }
   },
 }

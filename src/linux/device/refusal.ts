@@ -5,27 +5,22 @@ import { ControlError, toControlError, type ErrorCode } from '../../control/cont
 import type { Descriptor } from '../../control/descriptor.js'
 import type { Lookup } from '../../control/directory.js'
 import { fit } from '../../control/fit.js'
-import { classOf, formatId } from '../../control/ids.js'
+import { classOf } from '../../control/ids.js'
 import { parseValue } from '../../control/parse-value.js'
+import { refusalOf, wrongClass } from '../../control/refusals.js'
 
 /** Why a batch cannot name the control at all. */
 export function whyNotNamed({ id, key, flags }: Descriptor, wantedClass?: number): ControlError | undefined {
-  if (flags.includes('disabled')) return new ControlError('EINVAL', `${key} is disabled by its driver.`, { key })
-  if (!wantedClass || classOf(id) === classOf(wantedClass)) return undefined
-  return new ControlError('EINVAL', `${key} is not of class ${formatId(wantedClass)}.`, { key })
+  if (flags.includes('disabled')) return refusalOf(key, 'disabled')
+  return wantedClass && classOf(id) !== classOf(wantedClass) ? wrongClass(key, wantedClass) : undefined
 }
 
 /** What the control's flags and limits have against an item. */
 export function whyRefused(kind: BatchKind, control: Descriptor, input: unknown): ControlError | undefined {
   const { key, flags } = control
-  const refusal = (code: ErrorCode, reason: string): ControlError =>
-    new ControlError(code, `${key} is ${reason}.`, { key })
-  if (kind === 'get')
-    return flags.includes('writeOnly') ? refusal('EACCES', 'write-only, so it cannot be read') : undefined
-  if (flags.includes('readOnly')) return refusal('EACCES', 'read-only, so it cannot be written')
-  if (kind === 'set' && flags.includes('grabbed')) {
-    return refusal('EBUSY', 'grabbed: the driver is using it, as when streaming. Set it once that has stopped')
-  }
+  if (kind === 'get') return flags.includes('writeOnly') ? refusalOf(key, 'writeOnly') : undefined
+  if (flags.includes('readOnly')) return refusalOf(key, 'readOnly')
+  if (kind === 'set' && flags.includes('grabbed')) return refusalOf(key, 'grabbed')
   try {
     fit(control, parseValue(control, input))
     return undefined
