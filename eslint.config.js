@@ -45,7 +45,16 @@ export default defineConfig(
   {
     files: ['test/**/*.ts'],
     extends: [ts.configs.recommended],
-    rules: { '@typescript-eslint/no-explicit-any': 'off' },
+    rules: {
+      '@typescript-eslint/no-explicit-any': 'off',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: '[callee.property.name="toMatchObject"] :matches(Property, ArrayExpression) > Literal[regex]',
+          message: 'In toMatchObject, a bare pattern matches anything. Use expect.stringMatching.',
+        },
+      ],
+    },
   },
   {
     files: ['{src,machines,props,examples,bench}/**/*.ts'],

@@ -179,7 +179,7 @@ test('a handler that closes while it mounts lets go of the source', async () => 
 test('mount takes only Controls and a function', async () => {
   await expect(new Handler().mount(new Handler() as any)).rejects.toMatchObject({
     code: 'EINVAL',
-    message: /mount takes Controls/,
+    message: expect.stringContaining('mount takes Controls'),
   })
   await expect(new Handler().mount(withGain().cam, 5 as any)).rejects.toThrow(/A filter must be a function/)
 })
