@@ -28,7 +28,7 @@ export function changeRange(slot: Slot, limits: LimitsInput): Awaitable<void> {
   }
 
   slot.descriptor = next
-  slot.skip = skip?.slice()
+  slot.skip = skip
   if (run) refitRun(slot, run.items)
   if (value === oldValue) {
     if (!sameLimits(old, next) || !sameItems(oldSkip, skip)) journal.report(slot, CHANGE.range)

@@ -1,6 +1,9 @@
 import { afterEach, expect, test, vi } from 'vitest'
+import { Actor } from '../../src/actor/actor.js'
 import { acquit, countWaitsAbroad, follow, sendProbes, suspect } from '../../src/actor/probes.js'
-import { Wait, Waiter } from '../../src/actor/wait-graph.js'
+import { Scope } from '../../src/actor/scope.js'
+import { Wait, Waiter, runAs } from '../../src/actor/wait-graph.js'
+import { gate, tick } from '../support/drivers.js'
 
 afterEach(() => void vi.useRealTimers())
 
@@ -34,6 +37,27 @@ test('a call that has left its queue, or whose caller has ended, is not refused'
     expect(calls[1].refuse).not.toHaveBeenCalled()
     calls.forEach(({ wait }) => acquit(wait))
   }
+})
+
+test("an actor's call sends probes while it is queued, and none once it runs or is refused", async () => {
+  const actor = new Actor('a', { mailboxLimit: 9, refusal: (code) => new Error(code), afterTurn() {} })
+  const [answer, forward] = [gate(), vi.fn()]
+  const probes = () => (forward.mockClear(), sendProbes(), forward.mock.calls.length)
+  const call = (task) => runAs(new Waiter(), () => actor.call('task', task))
+  const running = call(() => {
+    const scope = new Scope(actor)
+    new Wait(scope, { name: '', holder: undefined, forward })
+    return scope.run(() => answer.opened)
+  })
+  await tick()
+  expect(probes()).toBe(0)
+  const queued = call(() => {})
+  expect(probes()).toBe(1)
+  const closing = actor.close()
+  await expect(queued).rejects.toThrow('ENODEV')
+  expect(probes()).toBe(0)
+  answer.open()
+  await Promise.all([running, closing])
 })
 
 test('probes go out only while this thread waits for another, and then the timer stops', () => {

@@ -109,6 +109,11 @@ describe('clustering', () => {
       ({ handler }) => handler.autoCluster([handler.add(CID.RDS_TX_PS_NAME, BYTE)]),
       /cannot be an auto control/,
     ],
+    [
+      'a volatile auto control',
+      ({ handler }) => handler.autoCluster([handler.add(CID.AUTOGAIN, { flags: ['volatile'] })]),
+      /is volatile, so it is never stored/,
+    ],
   ])('%s is EINVAL', async (_, call, message) => {
     const driver = withGain()
     const flip = driver.handler.add(CID.HFLIP)
@@ -278,7 +283,23 @@ test.each<[(handler: any) => unknown, string]>([
   [(handler) => handler.mount(new Handler()), 'not an instance of Handler.'],
   [(handler) => handler.autoCluster(handler.add(CID.AUTOGAIN), handler.add(CID.GAIN, BYTE)), 'A cluster is an array'],
 ])("a newcomer's mistake is named: %s", async (call, message) => {
-  expect((await failureOf(() => call(new Handler()))).message).toContain(message)
+  const error = await failureOf(() => call(new Handler()))
+  expect(error).toMatchObject({ code: 'EINVAL', message: expect.stringContaining(message) })
+})
+
+test.each<[(driver: any) => unknown]>([
+  [({ gain }) => gain.grab(1)],
+  [({ handler, gain }) => handler.cluster([gain, gain])],
+  [({ gain }) => new Handler().withLock((held) => held.current(gain))],
+  [
+    ({ handler, gain }) =>
+      handler
+        .add(CID.HUE, { ...BYTE, ops: { set: (op) => op.assign(gain, 1) } })
+        .set(1)
+        .catch(({ cause }) => Promise.reject(cause)),
+  ],
+])("a driver's mistake has the key of its control: %s", async (call) => {
+  expect(await failureOf(() => call(withGain()))).toMatchObject({ code: 'EINVAL', key: 'gain' })
 })
 
 test('limits that are changed while setRange waits do not reach it', async () => {

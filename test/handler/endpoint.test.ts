@@ -80,3 +80,13 @@ test('only a batch that sets has applied, and it is empty if nothing ran', async
     message: expect.stringContaining('gain is grabbed'),
   })
 })
+
+test('inspect names the single call that holds the lock', async () => {
+  const holders: unknown[] = []
+  const note = () => void holders.push(handler.inspect()[0]!.lockHolder)
+  const handler = new Handler()
+  handler.add(CID.GAIN, { ...BYTE, flags: ['volatile', 'executeOnWrite'], ops: { set: note, getVolatile: note } })
+  const { endpoint } = handler.open()
+  await Promise.all([endpoint.getControl(CID.GAIN), endpoint.setControl(CID.GAIN, 1)])
+  expect(holders).toEqual(['get', 'set'])
+})

@@ -1,4 +1,4 @@
-import { lastValueFrom } from 'rxjs'
+import { Subject, lastValueFrom, merge } from 'rxjs'
 import { CID, Controls, Handler } from 'v4l2-controls'
 import { connect, share } from 'v4l2-controls/threads'
 import { describe, expect, test } from 'vitest'
@@ -47,9 +47,42 @@ describe.each([
     for (const [key, value] of Object.entries<any>(values)) {
       expect([await camera.find(key)!.set(value), await camera.find(key)!.get()]).toEqual([value, value])
     }
-    await expect(camera.find('menu')!.grab(true)).rejects.toThrow(
-      /menu is mounted from types; only its driver there can grab/,
-    )
+    expect(await camera.find('boolean')!.set(false)).toBe(false)
+    expect(await failureOf(camera.find('menu')!.activate(true))).toMatchObject({
+      code: 'EINVAL',
+      key: 'menu',
+      message: 'menu is mounted from types; only its driver there can activate it.',
+    })
+    expect(await codeOf(camera.find('menu')!.grab(true))).toBe('EINVAL')
+  })
+
+  test('a single write of a volatile control gives the stored value, as at the source', async () => {
+    const handler = new Handler()
+    const gain = handler.add(CID.GAIN, { ...BYTE, flags: ['volatile'] })
+    const { camera } = await mounted(handler)
+    expect([await camera.find('gain')!.set(7), await gain.set(7)]).toEqual([0, 0])
+  })
+
+  test('what the filter left out, or the source gains later, is neither listed nor heard of', async () => {
+    const { handler } = withGain()
+    handler.add(CID.CONTRAST, BYTE)
+    const hue = handler.add(CID.HUE, BYTE)
+    const { cam, settle } = await mounted(handler, ({ key }) => key !== 'hue')
+    const events = collect(cam.changes())
+    await Promise.all([hue.set(1), handler.add(CID.GAMMA, BYTE).set(1)])
+    await settle()
+    expect([events, (await cam.list()).map(({ key }) => key)]).toEqual([[], ['brightness', 'contrast', 'gain']])
+  })
+
+  test("a write that fails changes no value and hides no other's write", async () => {
+    const { handler, gain } = withGain({ set: (op) => op.value(gain) === 2 && Promise.reject(errno('EIO')) })
+    const { cam, source, settle } = await mounted(handler)
+    const events = collect(cam.changes())
+    const writes = [source.set({ gain: 1 }), cam.set({ gain: 2 })]
+    expect(await Promise.all(writes.map(codeOf))).toEqual(['ok', 'EIO'])
+    expect(await codeOf(cam.set({ gain: 2 }))).toBe('EIO')
+    await settle()
+    expect(brief(events)).toEqual(['gain value 1'])
   })
 
   test('a try writes nothing', async () => {
@@ -166,6 +199,44 @@ test('a camera that sends no echo still shows its writes', async () => {
   const [own, other] = [cam, camera.open()].map((handle) => collect(handle.changes()))
   await cam.set({ gain: 4 })
   expect([own, brief(other), (await connect(share(camera))).peek('gain')]).toEqual([[], ['gain value 4'], 4])
+})
+
+/** A camera whose stream the test can end. */
+function fragileCamera() {
+  const { endpoint } = withGain().cam
+  const [subscribe, fate] = [endpoint.subscribe.bind(endpoint), new Subject<never>()]
+  endpoint.subscribe = (options) => merge(subscribe(options), fate)
+  return { cam: new Controls(endpoint), lose: () => fate.error(errno('ENODEV')) }
+}
+
+test('a stream fails when the last of its owners is lost, and not before', async () => {
+  const { cam: source, lose } = fragileCamera()
+  const camera = new Handler()
+  const hue = camera.add(CID.HUE, BYTE)
+  await camera.mount(source)
+  const cam = camera.open()
+  const [mountedOnly, all] = [failureOf(lastValueFrom(cam.changes({ keys: ['gain'] }))), collect(cam.changes())]
+  lose()
+  await hue.set(1)
+  expect([(await mountedOnly).code, brief(all)]).toEqual(['ENODEV', ['hue value 1']])
+})
+
+test('when the source closes, its streams complete and its controls are gone', async () => {
+  const { handler, cam } = withGain()
+  const camera = new Handler()
+  await camera.mount(cam)
+  const stream = lastValueFrom(camera.open().changes(), { defaultValue: 'completed' })
+  await handler.close()
+  expect([await stream, await camera.open().list()]).toEqual(['completed', []])
+  await expect(camera.open().get('gain')).rejects.toThrow('sensor, which was mounted here, is gone.')
+})
+
+test('a source that fails while it is mounted is let go of', async () => {
+  const { handler, cam } = withGain()
+  const { endpoint } = cam
+  const answers = [await endpoint.list()]
+  endpoint.list = async () => answers.pop() ?? Promise.reject(errno('EIO'))
+  expect([await codeOf(new Handler().mount(cam)), handler.table.find('gain')!.watchers]).toEqual(['EIO', []])
 })
 
 test('a handler that closes while it mounts lets go of the source', async () => {

@@ -78,6 +78,22 @@ describe('op', () => {
     expect([await auto.set(false), await gain.get()]).toEqual([false, 0])
   })
 
+  test.each(['set', 'try'])(
+    'starts the hand-over of a %s from the stored values, not from an earlier try',
+    async (call) => {
+      const { handler, gain, cam } = withGain()
+      const seen: number[] = []
+      const auto = handler.add(CID.AUTOGAIN, {
+        default: true,
+        ops: { getVolatile: (op) => void seen.push(op.value(gain)) },
+      })
+      handler.autoCluster([auto, gain], { volatile: true })
+      await cam.try({ gain: 9 })
+      await cam[call]({ gain_automatic: false })
+      expect(seen).toEqual([0])
+    },
+  )
+
   test('a try op may change the mode, either way', async () => {
     const { handler, gain, cam } = withGain()
     const auto = handler.add(CID.AUTOGAIN, {

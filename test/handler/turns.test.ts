@@ -28,6 +28,20 @@ describe('the mailbox', () => {
     expect(order).toEqual([1, 2, 3])
   })
 
+  test('fails a waiting call that throws at once, and goes on with the next', async () => {
+    const { handler, gain } = withGain()
+    const calls = [handler.withLock(tick), gain.set('loud' as any), gain.set(1)]
+    expect(await Promise.all(calls.map(codeOf))).toEqual(['ok', 'EINVAL', 'ok'])
+  })
+
+  test('does not hold up a subscription, which hears of the write under way', async () => {
+    const { gain, cam } = withGain({ set: tick })
+    const writing = gain.set(1)
+    const events = collect(cam.changes())
+    await writing
+    expect(events).toMatchObject([{ key: 'gain', value: 1 }])
+  })
+
   test('refuses a call past mailboxLimit at once, and takes calls again later', async () => {
     const bus = gate()
     const { gain, cam } = withGain({ set: () => bus.opened }, { mailboxLimit: 2 })
