@@ -1,10 +1,13 @@
 import type { Change } from '../../src/control/event.js'
 import type { TraceEvent } from '../../src/replay/trace.js'
-import { flagList, spellLimits } from './reports.js'
+import { flagList } from './reports.js'
 import { hasPayload } from './values.js'
 import type { Handle, Knob, World } from './world.js'
 
 const CHANGES: Change[] = ['value', 'flags', 'range']
+
+/** A limit as an event holds it. */
+const signed = (limit: bigint): number => Number(BigInt.asIntN(32, limit))
 
 export function tell(handle: Handle, knob: Knob, changes: Change[]): void {
   const earlier = handle.unread.get(knob)?.changes ?? []
@@ -26,13 +29,14 @@ export function takeEvents(world: World): TraceEvent[] {
     const { unread } = world.handles.get(handle)!
     for (const [knob, { changes, state }] of [...unread].sort(([a], [b]) => a.id - b.id)) {
       const showsLimits = changes.has('range') && knob.type !== 'integer64' && knob.type !== 'bitmask'
+      const { min, max, step, default: preset } = state.limits
       events.push({
         handle,
         id: knob.id,
         changes: CHANGES.filter((change) => changes.has(change)),
         flags: flagList(state.flags),
         ...(changes.has('value') && !hasPayload(knob) && { value: state.value }),
-        ...(showsLimits && spellLimits(knob.type, state.limits)),
+        ...(showsLimits && { min: signed(min), max: signed(max), step: signed(step), default: signed(preset) }),
       })
     }
     unread.clear()

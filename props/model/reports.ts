@@ -11,7 +11,7 @@ const FLAGS = FLAG_ORDER.split(' ') as Flag[]
 
 export const flagList = (flags: Set<Flag>): Flag[] => FLAGS.filter((flag) => flags.has(flag))
 
-export function spellLimits(type: ControlType, limits: Limits): Required<Omit<TraceLimits, 'skip'>> {
+function spellLimits(type: ControlType, limits: Limits): Required<Omit<TraceLimits, 'skip'>> {
   const { min, max, step, default: preset } = limits
   return { min: spell(type, min), max: spell(type, max), step: spell(type, step), default: spell(type, preset) }
 }

@@ -68,6 +68,8 @@ export const privateStaysPrivate: StepLaw = ({ model, player }) => {
   }
 }
 
+const LIMITS = ['min', 'max', 'step', 'default'] as const
+
 /** For each handle with feedback, as far as an event of a trace can say. */
 export const eventsReplayToState: StepLaw = ({ outcome: { events = [] }, model, before, after, changed }) => {
   for (const [handle, { feedback, subscribed }] of model.handles) {
@@ -77,11 +79,12 @@ export const eventsReplayToState: StepLaw = ({ outcome: { events = [] }, model, 
       const state = after.get(label)!
       const replayed = { ...before.get(label)!, ...event }
       const tells = (change: 'value' | 'flags' | 'range'): boolean => event?.changes.includes(change) ?? false
+      if (type === 'u32') for (const limit of LIMITS) replayed[limit] = Number(replayed[limit]) >>> 0
       const fields: (keyof ControlState)[] = []
       if (!tells('flags')) replayed.flags = before.get(label)!.flags
       if (!state.flags.includes('volatile') && !(state.flags.includes('hasPayload') && tells('value')))
         fields.push('value')
-      if (!(tells('range') && ['integer64', 'bitmask'].includes(type))) fields.push('min', 'max', 'step', 'default')
+      if (!(tells('range') && ['integer64', 'bitmask'].includes(type))) fields.push(...LIMITS)
       if (!tells('range')) fields.push('menu')
       const stale = [...fields, 'flags' as const].find((field) => !equal(replayed[field], state[field]))
       if (stale)

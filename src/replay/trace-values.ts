@@ -35,13 +35,11 @@ export function limitsFromTrace(type: ControlType | undefined, limits: TraceLimi
   return { min: read(min), max: read(max), step: read(step), default: read(preset), skip }
 }
 
-function limitsToTrace({
-  min,
-  max,
-  step,
-  default: preset,
-}: Descriptor | ControlEvent): Required<Omit<TraceLimits, 'skip'>> {
-  return { min: scalarToTrace(min), max: scalarToTrace(max), step: scalarToTrace(step), default: scalarToTrace(preset) }
+function limitsToTrace(
+  { min, max, step, default: preset }: Descriptor | ControlEvent,
+  convert: (limit: number | bigint) => number | string = scalarToTrace,
+): Required<Omit<TraceLimits, 'skip'>> {
+  return { min: convert(min), max: convert(max), step: convert(step), default: convert(preset) }
 }
 
 export function descriptorToTrace(descriptor: Descriptor): TraceDescriptor {
@@ -50,7 +48,7 @@ export function descriptorToTrace(descriptor: Descriptor): TraceDescriptor {
   return { id, name, type, ...limitsToTrace(descriptor), flags, ...(dims && { dims }), ...(items && { menu: items }) }
 }
 
-/** Keeps only what a kernel's event can carry. */
+/** Keeps only what a kernel's event can carry: no payload, and each limit as 32 signed bits. */
 export function eventToTrace(handle: string, type: ControlType, event: ControlEvent): TraceEvent {
   const { id, changes, flags, value } = event
   const hasValue = changes.includes('value') && !flags.includes('hasPayload')
@@ -61,6 +59,6 @@ export function eventToTrace(handle: string, type: ControlType, event: ControlEv
     changes,
     flags,
     ...(hasValue && { value: toTrace(value!) }),
-    ...(hasLimits && limitsToTrace(event)),
+    ...(hasLimits && limitsToTrace(event, (limit) => Number(limit) | 0)),
   }
 }

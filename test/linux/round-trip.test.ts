@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
 import { installNode } from '../../src/linux/node/install-node.js'
-import { scenarioOf, traces } from '../support/traces.js'
+import { scenarioOf, traces, u32Limits } from '../support/traces.js'
 import { NODE, needNode, scratch } from './node/programs.js'
 
 const PROGRAM = fileURLToPath(new URL('replay-through-node.js', import.meta.url))
@@ -12,7 +12,7 @@ test("the kernel's traces hold for a handler that is opened as a device", { time
   needNode(context)
   // In that one the writer is also told its own value, which has merged with the new range.
   const differences = traces.differences.filter(({ name }) => name !== 'range-grows-within-a-batch')
-  const chosen = [...traces.spec, ...differences, ...traces.random.slice(0, 12)]
+  const chosen = [...traces.spec, ...differences, u32Limits, ...traces.random.slice(0, 12)]
   // A device asks again after a read that gives EIO, which would run the op again.
   const wanted = JSON.parse(JSON.stringify(chosen).replaceAll('"EIO"', '"ETIMEDOUT"'))
   const env = await installNode({ path: NODE, name: 'traces', folder: scratch() }, process.env)

@@ -1,11 +1,17 @@
 import { readFileSync, readdirSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { predict } from '../../props/model/model.js'
+import { checkScenario } from '../../props/runtime/index.js'
 import { ROOT } from '../support/needs.js'
-import { scenarioOf, traces } from '../support/traces.js'
+import { scenarioOf, traces, u32Limits } from '../support/traces.js'
 
 test.each(Object.entries(traces))('the reference model matches the %s traces', (_, recorded) => {
   for (const trace of recorded) expect(predict(scenarioOf(trace))).toEqual(trace)
+})
+
+test('the model and the laws know that the large limits of a u32 control wrap in an event', async () => {
+  expect(predict(scenarioOf(u32Limits))).toEqual(u32Limits)
+  await checkScenario(scenarioOf(u32Limits))
 })
 
 test('the reference model takes nothing from the runtime but types and the catalogue', () => {

@@ -1,11 +1,15 @@
 import { describe, expect, test } from 'vitest'
 import { replay } from '../../src/replay/player.js'
-import { scenarioOf, traces } from '../support/traces.js'
+import { scenarioOf, traces, u32Limits } from '../support/traces.js'
 
 describe.each(Object.entries(traces))('the %s traces', (_, recorded) => {
   test.each(recorded.map((trace) => [trace.name, trace]))('%s', async (_, trace) => {
     expect(await replay(scenarioOf(trace))).toStrictEqual(trace)
   })
+})
+
+test("an event's limits are traced as the kernel's 32 signed bits hold them", async () => {
+  expect(await replay(scenarioOf(u32Limits))).toStrictEqual(u32Limits)
 })
 
 test('all 526 traces are played', () => {

@@ -14,6 +14,9 @@ export const traces = {
   random: read('random.jsonl.gz'),
 }
 
+/** Also from Linux 6.12: an event's limits are signed, so the large ones of a `u32` control wrap. */
+export const [u32Limits] = read('u32-limits.jsonl')
+
 /** The trace without its answers. */
 export function scenarioOf(trace) {
   return JSON.parse(JSON.stringify(trace, (key, value) => (key === 'expect' ? undefined : value)))
