@@ -48,12 +48,13 @@ describe.each([
       expect([await camera.find(key)!.set(value), await camera.find(key)!.get()]).toEqual([value, value])
     }
     expect(await camera.find('boolean')!.set(false)).toBe(false)
-    expect(await failureOf(camera.find('menu')!.activate(true))).toMatchObject({
-      code: 'EINVAL',
-      key: 'menu',
-      message: 'menu is mounted from types; only its driver there can activate it.',
-    })
-    expect(await codeOf(camera.find('menu')!.grab(true))).toBe('EINVAL')
+    for (const call of ['grab', 'activate']) {
+      expect(await failureOf(camera.find('menu')![call](true))).toMatchObject({
+        code: 'EINVAL',
+        key: 'menu',
+        message: `menu is mounted from types; only its driver there can ${call} it.`,
+      })
+    }
   })
 
   test('a single write of a volatile control gives the stored value, as at the source', async () => {
