@@ -45,6 +45,15 @@ function assignChunks(modules) {
   return chunks
 }
 
+/** V8 never takes an exported binding for a constant, so a chunk exports copies and keeps the originals for itself. */
+function exportCopies(text) {
+  return text.replace(/^export \{ (.*) \};$/m, (_, list) => {
+    const pairs = list.split(', ').map((entry) => [entry.split(' ').at(0), entry.split(' ').at(-1)])
+    const copies = pairs.map(([local, name]) => `$${name} = ${local}`)
+    return `const ${copies.join(', ')};\nexport { ${pairs.map(([, name]) => `$${name} as ${name}`).join(', ')} };`
+  })
+}
+
 function licenceOf(name) {
   const file = readdirSync(`node_modules/${name}`).find((file) => file.startsWith('LICENSE'))
   return `${name}\n\n${readFileSync(`node_modules/${name}/${file}`, 'utf8')}\n`
@@ -64,7 +73,7 @@ export async function merge(modules) {
     },
     load: (path) => (modules.has(path) ? commonJs.redirect(modules.get(path), path) : null),
     // Without comments and in ASCII, a chunk is quicker to parse. Names and lines stay, for stack traces.
-    renderChunk: async (text, { moduleIds }) => (moduleIds.length > 0 ? (await transform(text)).code : null),
+    renderChunk: async (text, { moduleIds }) => (moduleIds.length > 0 ? (await transform(exportCopies(text))).code : null),
     generateBundle() {
       const source = Object.keys(INLINED).map(licenceOf).join('\n')
       this.emitFile({ type: 'asset', fileName: 'src/chunks/LICENSES.txt', source })

@@ -130,13 +130,17 @@ export class Actor implements Resource {
 
   /** Whether a call may run at once. Throws if it may not even wait. */
   #admit(waiter: Waiter | undefined): boolean {
-    if (this.#closed) throw this.closedError()
     // A call from another turn always goes through the mailbox, so a long chain of calls needs no deep stack.
-    if (!waiter && this.isIdle) return true
+    if (!waiter && !this.#closed && this.isIdle) return true
+    this.#checkMayWait(waiter)
+    return false
+  }
+
+  #checkMayWait(waiter: Waiter | undefined): void {
+    if (this.#closed) throw this.closedError()
     const cycle = waiter && findCycle(waiter, this)
     if (cycle) throw this.refusal('EDEADLK', describeCycle(cycle))
     this.checkRoom()
-    return false
   }
 
   #enqueue(message: Message, waiter: Waiter | undefined): void {
@@ -189,10 +193,13 @@ export class Actor implements Resource {
     this.lock.take(message.label)
     try {
       result = message.run()
-      return result instanceof Promise ? this.#keepLock(result, wait) : result
-    } finally {
-      if (!(result instanceof Promise)) this.#endTurn(wait)
+    } catch (error) {
+      this.#endTurn(wait)
+      throw error
     }
+    if (result instanceof Promise) return this.#keepLock(result, wait)
+    this.#endTurn(wait)
+    return result
   }
 
   #keepLock(running: Promise<unknown>, wait: Wait | undefined): Promise<unknown> {
@@ -203,10 +210,13 @@ export class Actor implements Resource {
   #endTurn(wait: Wait | undefined): void {
     wait?.end()
     this.lock.release()
-    const posted = this.#posted
-    this.#posted = undefined
-    posted?.forEach((task) => this.post(task))
+    if (this.#posted) this.#startPosted(this.#posted)
     this.#afterTurn()
+  }
+
+  #startPosted(tasks: readonly (() => void)[]): void {
+    this.#posted = undefined
+    for (const task of tasks) this.post(task)
   }
 }
 

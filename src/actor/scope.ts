@@ -49,19 +49,17 @@ export class Scope extends Waiter {
    * or with `ETIMEDOUT` after `timeout` milliseconds.
    */
   run<T>(code: () => T | PromiseLike<T>, timeout?: number): Awaitable<T> {
-    if (this.actor.closed) throw (this.abandoned = this.actor.closedError())
+    if (this.actor.closed) throw this.refuse()
     this.actor.holder = this
     let result: T | PromiseLike<T>
     try {
       result = runAs(this, code)
     } catch (error) {
-      if (this.busy) return this.await(Promise.reject(error as Error), timeout)
-      this.end()
-      throw error
+      return this.fail(error, timeout)
     }
     if (this.busy || isThenable(result)) return this.await(result, timeout)
-    this.end()
-    this.throwUnseenFailure()
+    this.leave()
+    if (this.failures) this.throwUnseenFailure()
     return result
   }
 
@@ -100,7 +98,7 @@ export class Scope extends Waiter {
 
   private abandon(reason: Error): void {
     this.abandoned ??= reason
-    this.ended = true
+    this.end()
     this.waits?.clear()
     this.giveUp?.(reason)
     this.abort(reason)
@@ -127,15 +125,26 @@ export class Scope extends Waiter {
     } finally {
       while (this.busy) await this.busy
       clearTimeout(timer)
-      this.end()
+      this.leave()
     }
     if (this.abandoned) throw this.abandoned
     this.throwUnseenFailure()
     return value
   }
 
-  private end(): void {
-    this.ended = true
+  private fail(error: unknown, timeout: number | undefined): Promise<never> {
+    if (this.busy) return this.await(Promise.reject(error as Error), timeout)
+    this.leave()
+    throw error
+  }
+
+  private refuse(): Error {
+    this.end()
+    return (this.abandoned = this.actor.closedError())
+  }
+
+  private leave(): void {
+    this.end()
     this.actor.holder = this.outer
   }
 

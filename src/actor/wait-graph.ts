@@ -23,14 +23,24 @@ export interface Probe {
   readonly crossed: readonly bigint[]
 }
 
-/** A piece of code whose calls count as awaited until it ends. */
+/** How many waiters have yet to end. While none has, nobody need ask `AsyncLocalStorage`, which is slow. */
+let unended = 0
+
+/** A piece of code whose calls count as awaited until it ends. Whoever makes one must end it. */
 export class Waiter {
   ended = false
   /** Its unfinished calls to each resource, oldest first. */
   waits: Map<Resource, Set<Wait>> | undefined = undefined
 
   /** @param outer The code that this runs within, and that holds the same resource. */
-  constructor(readonly outer?: Waiter) {}
+  constructor(readonly outer?: Waiter) {
+    unended++
+  }
+
+  end(): void {
+    if (!this.ended) unended--
+    this.ended = true
+  }
 
   /**
    * Its calls wait only behind earlier calls with the same mark, because any other may be waiting for a lock that
@@ -76,7 +86,7 @@ const running = new AsyncLocalStorage<Waiter | undefined>()
 
 /** The code on whose behalf a call is being made, unless that has ended. */
 export function currentWaiter(): Waiter | undefined {
-  const waiter = running.getStore()
+  const waiter = unended > 0 ? running.getStore() : undefined
   return waiter?.ended ? undefined : waiter
 }
 
@@ -92,7 +102,7 @@ export function runFor<T>(waiter: Waiter | undefined, code: () => T): T {
 
 /** Runs `code` on nobody's behalf: no one waits for the calls that it makes. */
 export function runDetached<T>(code: () => T): T {
-  return running.getStore() ? running.run(undefined, code) : code()
+  return currentWaiter() ? running.run(undefined, code) : code()
 }
 
 /** A resource that a search has reached, and how. */

@@ -10,6 +10,10 @@ import type { ArrayValue } from './values.js'
  * string or area that does not fit throws `ERANGE` or `EINVAL`.
  */
 export function fit(control: Descriptor, value: Value): Value {
+  return control.type === 'integer' && typeof value === 'number' ? round(control, value) : fitByType(control, value)
+}
+
+function fitByType(control: Descriptor, value: Value): Value {
   switch (control.type) {
     case 'boolean':
       return control.min === control.max ? control.min !== 0 : value

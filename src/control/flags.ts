@@ -25,13 +25,16 @@ const namesByBits = new Map<number, Flag[]>()
 
 /** The names of the bits set, in the order of the bits. Unknown bits are left out. */
 export function flagNames(bits: number): Flag[] {
-  if (bits === 0) return []
+  return bits === 0 ? [] : sharedNames(bits).slice()
+}
+
+function sharedNames(bits: number): readonly Flag[] {
   let names = namesByBits.get(bits)
   if (!names) {
     names = (Object.keys(FLAG) as Flag[]).filter((name) => bits & FLAG[name])
     namesByBits.set(bits, names)
   }
-  return names.slice()
+  return names
 }
 
 export function flagBits(names: readonly Flag[]): number {

@@ -14,6 +14,10 @@ export function parseValue(control: Descriptor, input: unknown): Value {
   // The usual case. `| 0` also turns -0 into 0.
   if (typeof input === 'number' && (input | 0) === input && control.type === 'integer' && !control.dims)
     return input | 0
+  return parseByType(control, input)
+}
+
+function parseByType(control: Descriptor, input: unknown): Value {
   if (arrayTypeOf(control)) return parseArray(control, input)
   switch (control.type) {
     case 'boolean':

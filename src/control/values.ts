@@ -54,7 +54,11 @@ export function defaultValue(control: Descriptor): Value {
 
 /** A copy of a value, or of a caller's input, that later changes to the original do not reach. */
 export function copyValue<T>(value: T): T {
-  if (typeof value !== 'object' || value === null) return value
+  return typeof value === 'object' ? copyObject(value) : value
+}
+
+function copyObject<T extends object | null>(value: T): T {
+  if (value === null) return value
   if (Array.isArray(value)) return value.slice() as T
   // Not `slice`, which for a Buffer shares the memory.
   if (value instanceof Uint8Array) return new Uint8Array(value) as T
@@ -68,7 +72,10 @@ export function isTypedArray(value: unknown): value is ArrayValue {
 
 /** Compares two values of one control. */
 export function sameValue(a: Value, b: Value): boolean {
-  if (typeof a !== 'object' || a === b) return a === b
+  return a === b || (typeof a === 'object' && sameContents(a, b))
+}
+
+function sameContents(a: ArrayValue | Area, b: Value): boolean {
   if (isTypedArray(a)) return Buffer.compare(bytesOf(a), bytesOf(b as ArrayValue)) === 0
   return a.width === (b as Area).width && a.height === (b as Area).height
 }

@@ -91,6 +91,7 @@ export class Link {
     )
     const isDone = (): boolean => (this.#channel.drain(), outcome !== undefined)
     block(waiter, doorbell, timeout, isDone, () => this.#channel.send({ type: 'hurry', call: call.call }))
+    waiter.end()
     if (!outcome) {
       this.#finish(call.call)
       const advice = 'Its thread may be dead or busy, and the write may still happen.'

@@ -2,7 +2,7 @@ import { threadId } from 'node:worker_threads'
 import { Subscription } from 'rxjs'
 import type { Awaitable } from '../actor/awaitable.js'
 import { describeCycle, follow, startProbing, stopProbing } from '../actor/probes.js'
-import { Wait, Waiter, runAs, runDetached, type Probe } from '../actor/wait-graph.js'
+import { Wait, Waiter, runAs, runDetached, runFor, type Probe } from '../actor/wait-graph.js'
 import { ControlError } from '../control/control-error.js'
 import { HandlerEndpoint } from '../handler/handle/handler-endpoint.js'
 import type { Host } from '../handler/nesting/host.js'
@@ -114,6 +114,8 @@ export class Server {
 
   #standInFor({ call, caller }: RemoteCall): StandIn | undefined {
     if (caller === CALLER.free) return undefined
+    // One that stood for the call in the backlog.
+    this.#standIns.get(call)?.end()
     const standIn = new StandIn(caller)
     this.#standIns.set(call, standIn)
     return standIn
@@ -139,7 +141,7 @@ export class Server {
 
   #answer({ call, caller }: RemoteCall, answer: ToConnection): void {
     if (caller !== CALLER.free) {
-      this.#standIns.get(call)!.ended = true
+      this.#standIns.get(call)!.end()
       this.#standIns.delete(call)
     }
     if (this.#aborters.size > 0) this.#aborters.delete(call)
@@ -154,8 +156,9 @@ export class Server {
 
   /** As one that holds a lock, a subscriber gets its first events without waiting for a turn. */
   #subscribe({ stream, options }: Subscribe, holdsLock: boolean): void {
-    if (holdsLock) runAs(new Waiter(), () => this.#events.subscribe(stream, options))
-    else this.#events.subscribe(stream, options)
+    const waiter = holdsLock ? new Waiter() : undefined
+    runFor(waiter, () => this.#events.subscribe(stream, options))
+    waiter?.end()
   }
 
   /** First events must show what the connection's earlier calls did. Until those have run, it hears only of changes. */

@@ -29,7 +29,7 @@ test('only the youngest call of a cycle is refused, and a call that merely waits
 })
 
 test('a call that has left its queue, or whose caller has ended, is not refused', () => {
-  for (const letOff of [stopProbing, (wait) => (wait.waiter.ended = true)]) {
+  for (const letOff of [stopProbing, (wait) => wait.waiter.end()]) {
     const [a, b] = ['a', 'b'].map(held)
     const calls = [callRemote(a, b), callRemote(b, a)]
     letOff(calls[1].wait)

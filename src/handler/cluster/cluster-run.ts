@@ -12,8 +12,6 @@ import type { AutoMode } from './auto-mode.js'
 import type { LocalOwner } from '../state/local-owner.js'
 import type { Item, Slot, Unit, Write } from '../state/slot.js'
 
-type Report = Awaitable<ClusterReport> | void
-
 export type OpName = 'try' | 'set' | 'getVolatile'
 
 /** A cluster's driver, as a run sees it. */
@@ -53,12 +51,48 @@ export class ClusterRun {
   /** Sends an event to the machine, and then each report, until it asks for nothing more. */
   send(first: ClusterRequest | ClusterReport): Awaitable<void> {
     const { cluster } = this
-    for (let event: typeof first | void = first; event;) {
+    const { members, driver } = cluster
+    for (let event: typeof first | undefined = first; event !== undefined;) {
       const { state, actions }: ReturnType<ClusterState['phase']['on']> = cluster.phase.on(event)
       cluster.phase = state
-      let report: Report = undefined
-      for (let i = 0; i < actions.length; i++) report = this.perform(actions[i]!)
-      if (typeof report === 'object') return report.then((event) => this.send(event))
+      let report: Awaitable<ClusterReport> | undefined
+      for (let i = 0; i < actions.length; i++) {
+        switch (actions[i]!) {
+          case 'stageCurrent':
+            stageCurrent(members)
+            break
+          case 'stageNamed':
+            stageNamed(this.items)
+            break
+          case 'checkGrabs':
+            report = this.checkGrabs()
+            break
+          case 'callTry':
+            report = driver.ops.try ? this.call('try') : 'DONE'
+            break
+          case 'compare':
+            report = needsWriting(members) ? 'CHANGED' : 'UNCHANGED'
+            break
+          case 'callSet':
+            report = driver.ops.set ? this.call('set') : 'DONE'
+            break
+          case 'commit':
+            this.commit()
+            break
+          case 'answer':
+            this.answer()
+            break
+          case 'callGetVolatile':
+            report = driver.ops.getVolatile ? this.call('getVolatile') : 'DONE'
+            break
+          case 'markAllNew':
+            markAllNew(members)
+            break
+          case 'rollBack':
+            this.rollBack()
+        }
+      }
+      if (typeof report === 'object') return this.sendWhenDone(report)
       event = report
     }
   }
@@ -68,43 +102,20 @@ export class ClusterRun {
     this.provisional.push(change)
   }
 
-  private perform(action: ClusterAction): Report {
-    const { members } = this.cluster
-    const { ops } = this.cluster.driver
-    switch (action) {
-      case 'stageCurrent':
-        for (const member of members) stage(member, member.value, false)
-        return
-      case 'stageNamed':
-        for (const { slot, value } of this.items) stage(slot, value, true)
-        return
-      case 'markAllNew':
-        for (const member of members) member.isNew = true
-        return
-      case 'checkGrabs':
-        return this.checkGrabs()
-      case 'callGetVolatile':
-        return ops.getVolatile ? this.call('getVolatile') : 'DONE'
-      case 'callTry':
-        return ops.try ? this.call('try') : 'DONE'
-      case 'compare':
-        return members.some(needsWriting) ? 'CHANGED' : 'UNCHANGED'
-      case 'callSet':
-        return ops.set ? this.call('set') : 'DONE'
-      case 'commit':
-        return this.commit()
-      case 'answer':
-        return this.answer()
-      case 'rollBack':
-        return this.rollBack()
-    }
+  private sendWhenDone(report: Promise<ClusterReport>): Promise<void> {
+    return report.then((event) => this.send(event))
   }
 
   private checkGrabs(): ClusterReport {
-    const grabbed = this.cluster.members.find(isNewAndGrabbed)
-    if (!grabbed) return 'DONE'
-    this.error = refusalOf(grabbed.key, 'grabbed')
-    return 'FAILED'
+    const { members } = this.cluster
+    for (let i = 0; i < members.length; i++) {
+      const member = members[i]!
+      if (member.isNew && member.has(FLAG.grabbed)) {
+        this.error = refusalOf(member.key, 'grabbed')
+        return 'FAILED'
+      }
+    }
+    return 'DONE'
   }
 
   private call(name: OpName): Awaitable<ClusterReport> {
@@ -112,14 +123,17 @@ export class ClusterRun {
     const scope = new Scope(owner.actor)
     try {
       const running = scope.run<unknown>(() => driver.call(name, scope, this), owner.opTimeout)
-      if (!(running instanceof Promise)) return 'DONE'
-      return running.then(
-        () => 'DONE',
-        (cause) => this.noteFailure(name, scope, cause),
-      )
+      return running instanceof Promise ? this.reportOn(name, scope, running) : 'DONE'
     } catch (cause) {
       return this.noteFailure(name, scope, cause)
     }
+  }
+
+  private reportOn(name: OpName, scope: Scope, running: Promise<unknown>): Promise<ClusterReport> {
+    return running.then(
+      () => 'DONE',
+      (cause) => this.noteFailure(name, scope, cause),
+    )
   }
 
   private noteFailure(name: OpName, scope: Scope, cause: unknown): ClusterReport {
@@ -132,7 +146,8 @@ export class ClusterRun {
   private commit(): void {
     const { members, master, mode, owner } = this.cluster
     const modeActions = mode?.follow(master.pending)
-    for (const member of members) {
+    for (let i = 0; i < members.length; i++) {
+      const member = members[i]!
       const orders = member === master ? undefined : modeActions
       let changes = this.write!.changes ?? 0
       if (changesValue(member) || orders?.includes('keepValues')) {
@@ -149,7 +164,12 @@ export class ClusterRun {
   }
 
   private answer(): void {
-    for (const item of this.items) item.value = this.write?.kind === 'single' ? item.slot.value : item.slot.pending
+    const { items } = this
+    const isSingle = this.write?.kind === 'single'
+    for (let i = 0; i < items.length; i++) {
+      const item = items[i]!
+      item.value = isSingle ? item.slot.value : item.slot.pending
+    }
     this.provisional?.forEach((change) => change.keep())
     this.end()
   }
@@ -166,17 +186,31 @@ export class ClusterRun {
   }
 }
 
-function stage(slot: Slot, value: Item['value'], isNew: boolean): void {
-  slot.pending = value
-  slot.isNew = isNew
+function stageCurrent(members: readonly Slot[]): void {
+  for (let i = 0; i < members.length; i++) {
+    const member = members[i]!
+    member.pending = member.value
+    member.isNew = false
+  }
 }
 
-function isNewAndGrabbed(slot: Slot): boolean {
-  return slot.isNew && slot.has(FLAG.grabbed)
+function stageNamed(items: readonly Item[]): void {
+  for (let i = 0; i < items.length; i++) {
+    const { slot, value } = items[i]!
+    slot.pending = value
+    slot.isNew = true
+  }
 }
 
-function needsWriting(slot: Slot): boolean {
-  return slot.has(FLAG.executeOnWrite) || changesValue(slot)
+function markAllNew(members: readonly Slot[]): void {
+  for (const member of members) member.isNew = true
+}
+
+function needsWriting(members: readonly Slot[]): boolean {
+  for (let i = 0; i < members.length; i++) {
+    if (members[i]!.has(FLAG.executeOnWrite) || changesValue(members[i]!)) return true
+  }
+  return false
 }
 
 function changesValue(slot: Slot): boolean {

@@ -37,10 +37,7 @@ export class Cluster implements ClusterState {
   }
 
   admit(slot: Slot, items: readonly Item[]): void {
-    const { master, mode } = this
-    if (!mode?.refuseInactive || slot === master || !slot.has(FLAG.inactive) || this.#asksForManual(items)) return
-    const advice = howToLeaveAuto(master.descriptor, mode.manualValue)
-    throw new ControlError('EACCES', `${slot.key} is inactive. ${advice}`, { key: slot.key })
+    if (this.mode?.refuseInactive) this.#checkActive(slot, items, this.mode)
   }
 
   read(items: readonly Item[], kind: Read): Awaitable<void> {
@@ -51,10 +48,9 @@ export class Cluster implements ClusterState {
   write(items: readonly Item[], write: Write): Awaitable<void> {
     if (this.run) throw busy(items[0]!.slot, 'Within them, change it with op.assign.')
     // Fitted now, because an earlier item of the batch may have changed the range.
-    for (const item of items) item.value = fit(item.slot.descriptor, item.value)
-    if (this.mode && this.#asksForManual(items)) this.mode.send('WANT_MANUAL')
+    for (let i = 0; i < items.length; i++) items[i]!.value = fit(items[i]!.slot.descriptor, items[i]!.value)
     const request = write.kind === 'try' ? 'TRY' : 'SET'
-    return this.#start(this.mode?.state.tags.has('handOver') ? `${request}_WITH_HAND_OVER` : request, items, write)
+    return this.#start(this.mode ? this.#inMode(request, items, this.mode) : request, items, write)
   }
 
   setUp(): Awaitable<void> {
@@ -65,6 +61,17 @@ export class Cluster implements ClusterState {
   #start(request: ClusterRequest, items: readonly Item[], write?: Write): Awaitable<void> {
     this.run = new ClusterRun(this, items, write)
     return this.run.send(request)
+  }
+
+  #inMode(request: 'TRY' | 'SET', items: readonly Item[], mode: AutoMode): ClusterRequest {
+    if (this.#asksForManual(items)) mode.send('WANT_MANUAL')
+    return mode.state.tags.has('handOver') ? `${request}_WITH_HAND_OVER` : request
+  }
+
+  #checkActive(slot: Slot, items: readonly Item[], mode: AutoMode): void {
+    if (slot === this.master || !slot.has(FLAG.inactive) || this.#asksForManual(items)) return
+    const advice = howToLeaveAuto(this.master.descriptor, mode.manualValue)
+    throw new ControlError('EACCES', `${slot.key} is inactive. ${advice}`, { key: slot.key })
   }
 
   #isVolatile(items: readonly Item[], kind: Read): boolean {

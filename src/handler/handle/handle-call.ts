@@ -126,15 +126,8 @@ export abstract class HandleCall<T> implements Stoppable {
   /** Goes from owner to owner for as long as nothing waits. True if it has finished. */
   private advance(): boolean {
     for (let owner; (owner = this.nextOwner());) {
-      const stopping = this.stopping
-      if (stopping?.isWithdrawn) return false
-      if (stopping?.reason) throw stopping.reason
-      checkNotAborted(stopping?.signal)
       const ticket = this.ticket
-      if (ticket) {
-        this.handle.handler.checkOpen()
-        if (this.mustWait(ticket, owner)) return false
-      }
+      if ((ticket || this.stopping) && !this.mayGoTo(owner)) return false
       this.heldBy = owner
       const isOver = owner.send(this)
       if (ticket) this.reached(ticket, owner)
@@ -144,14 +137,21 @@ export abstract class HandleCall<T> implements Stoppable {
     return true
   }
 
+  /** False if it has been withdrawn, or has to wait in line. Throws if it has been stopped. */
+  private mayGoTo(owner: Owner): boolean {
+    const { stopping, ticket, handle } = this
+    if (stopping?.isWithdrawn) return false
+    if (stopping?.reason) throw stopping.reason
+    checkNotAborted(stopping?.signal)
+    if (!ticket) return true
+    handle.handler.checkOpen()
+    return !handle.order.mustWait(ticket, owner, () => this.resolve())
+  }
+
   private standInLine(owners: ReadonlySet<Owner> | undefined): void {
     const { order } = this.handle
     const first = this.nextOwner()
     if (first && (owners || order.has(first))) this.ticket = order.enter(owners ?? new Set([first]), this.waiter)
-  }
-
-  private mustWait(ticket: Ticket, owner: Owner): boolean {
-    return this.handle.order.mustWait(ticket, owner, () => this.resolve())
   }
 
   private reached(ticket: Ticket, current: Owner): void {

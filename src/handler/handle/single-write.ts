@@ -34,7 +34,7 @@ export class SingleWrite extends HandleCall<Answer> implements Item {
     this.value = checkItem('set', this, items)
     this.stage = 'running'
     const running = this.slot.unit.write(items, { kind: 'set', origin: this.handle })
-    if (running) return running.then(() => void (this.stage = 'done'))
+    if (running) return this.finishAfter(running)
     this.stage = 'done'
   }
 
@@ -60,5 +60,9 @@ export class SingleWrite extends HandleCall<Answer> implements Item {
     const applied = this.stage === 'done' ? [this.slot.id] : []
     const error = withDetails(toControlError(thrown), { errorIndex: this.stage === 'running' ? 0 : 1, applied })
     return this.key === undefined ? error : inCallersKeys(error, this.handle.handler.table, [this.key])
+  }
+
+  private finishAfter(running: Promise<void>): Promise<void> {
+    return running.then(() => void (this.stage = 'done'))
   }
 }

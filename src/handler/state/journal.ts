@@ -5,9 +5,11 @@ import { FLAG } from '../../control/flags.js'
 import type { Value } from '../../control/types.js'
 import type { ControlState, Watcher } from './control-state.js'
 
+/** An event on its way, in a linked list. */
 interface Notice {
-  watcher: Watcher
-  event: ControlEvent
+  readonly watcher: Watcher
+  readonly event: ControlEvent
+  next: Notice | undefined
 }
 
 /** Collects what an owner's turn changes, and makes it known when the turn is over. */
@@ -15,7 +17,8 @@ export class Journal {
   /** Completes when the owner closes, and fails when it is lost. */
   readonly ended = new ReplaySubject<never>()
   readonly #touched: ControlState[] = []
-  readonly #notices: Notice[] = []
+  #firstNotice: Notice | undefined
+  #lastNotice: Notice | undefined
 
   store(slot: ControlState, value: Value): void {
     slot.value = value
@@ -32,17 +35,21 @@ export class Journal {
 
   /** Notes the control's present state for its watchers. `origin` is the handle that wrote it; `others` may have. */
   report(slot: ControlState, changes: number, origin?: object, others?: ReadonlyMap<unknown, unknown>): void {
-    if (slot.mirrors.length > 0) for (const mirror of slot.mirrors) mirror.beforeReport()
+    for (let i = 0, { mirrors } = slot; i < mirrors.length; i++) mirrors[i]!.beforeReport()
     this.#touch(slot)
     slot.reportedOrigin = slot.reported === 0 || slot.reportedOrigin === origin ? origin : undefined
     slot.reported |= changes
-    for (const watcher of slot.watchers) {
+    for (let i = 0, { watchers } = slot; i < watchers.length; i++) {
+      const watcher = watchers[i]!
       if (hears(watcher, origin) && !others?.has(watcher.ignoredOrigin)) this.tell(watcher, slot.event(changes))
     }
   }
 
   tell(watcher: Watcher, event: ControlEvent): void {
-    this.#notices.push({ watcher, event })
+    const notice = { watcher, event, next: undefined }
+    if (this.#lastNotice) this.#lastNotice.next = notice
+    else this.#firstNotice = notice
+    this.#lastNotice = notice
   }
 
   /** Adds a watcher. What the turn under way has reported is not known yet, so it hears of that too. */
@@ -59,8 +66,13 @@ export class Journal {
       isMirrored ||= touched[i]!.mirrors.length > 0
     }
     if (isMirrored) publish(touched)
-    empty(touched)
-    if (this.#notices.length > 0) deliver(this.#notices)
+    // Popping keeps the array's storage for the next turn, which setting its length would free.
+    while (touched.length > 0) touched.pop()
+    const first = this.#firstNotice
+    const last = this.#lastNotice
+    if (!first) return
+    this.#firstNotice = this.#lastNotice = undefined
+    deliver(first, last!)
   }
 
   /** Ends the streams' interest in this owner, whose controls are `disabled` from now on. */
@@ -91,29 +103,29 @@ function hears({ ignoredOrigin }: Watcher, origin: object | undefined): boolean 
 
 /** Tells a watcher these events without waiting for any turn to end. */
 export function tellNow(watcher: Watcher, events: readonly ControlEvent[]): void {
-  deliver(events.map((event) => ({ watcher, event })))
+  let first: Notice | undefined
+  let last: Notice | undefined
+  for (const event of events.toReversed()) {
+    first = { watcher, event, next: first }
+    last ??= first
+  }
+  if (first) deliver(first, last!)
 }
 
 // One queue for the thread: what a subscriber's own call causes must not overtake the event that it reacts to.
-const undelivered: Notice[] = []
+let endOfQueue: Notice | undefined
 
-/** Empties `notices`. */
-function deliver(notices: Notice[]): void {
-  const isUnderWay = undelivered.length > 0
-  for (const notice of notices) undelivered.push(notice)
-  empty(notices)
-  if (!isUnderWay) runDetached(deliverAll)
+function deliver(first: Notice, last: Notice): void {
+  const before = endOfQueue
+  endOfQueue = last
+  if (before) before.next = first
+  else runDetached(() => deliverFrom(first))
 }
 
-function deliverAll(): void {
+function deliverFrom(first: Notice): void {
   try {
-    for (const { watcher, event } of undelivered) watcher.next(event)
+    for (let notice: Notice | undefined = first; notice; notice = notice.next) notice.watcher.next(notice.event)
   } finally {
-    empty(undelivered)
+    endOfQueue = undefined
   }
-}
-
-/** Keeps the array's storage for the next turn, which setting its length would free. */
-function empty(list: object[]): void {
-  while (list.length > 0) list.pop()
 }
