@@ -1,6 +1,6 @@
 // A wait-for graph: code that holds a resource has an edge to each resource that it has called. A cycle is a deadlock.
-import { AsyncLocalStorage } from 'node:async_hooks'
 import { threadId } from 'node:worker_threads'
+import { createAsyncContext } from './async-context.js'
 
 /** Something that code can wait for: an actor, a call into another thread, a blocked thread. */
 export interface Resource {
@@ -23,7 +23,7 @@ export interface Probe {
   readonly crossed: readonly bigint[]
 }
 
-/** How many waiters have yet to end. While none has, nobody need ask `AsyncLocalStorage`, which is slow. */
+/** How many waiters have yet to end. With none, the context is neither asked nor passed on. */
 let unended = 0
 
 /** A piece of code whose calls count as awaited until it ends. Whoever makes one must end it. */
@@ -82,7 +82,7 @@ function nextStamp(): bigint {
   return (lastTime << THREAD_BITS) | BigInt(threadId)
 }
 
-const running = new AsyncLocalStorage<Waiter | undefined>()
+const running = createAsyncContext<Waiter>(() => unended > 0)
 
 /** The code on whose behalf a call is being made, unless that has ended. */
 export function currentWaiter(): Waiter | undefined {

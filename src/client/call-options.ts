@@ -28,7 +28,10 @@ export function checkCallOptions(options: CallOptions, names = ['signal']): void
 
 /** @internal The endpoint's options for a write of `Controls`. */
 export function writeOptionsOf(kind: 'set' | 'try', options: SetOptions | undefined): BatchOptions {
-  if (options === undefined) return COMPENSATE
+  return options === undefined ? COMPENSATE : withCallOptions(kind, options)
+}
+
+function withCallOptions(kind: 'set' | 'try', options: SetOptions): BatchOptions {
   checkCallOptions(options, kind === 'set' ? ['signal', 'latest'] : ['signal'])
   const { signal, latest } = options
   checkRule(latest === undefined || typeof latest === 'boolean', 'latest must be true or false', latest)

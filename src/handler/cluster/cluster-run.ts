@@ -17,7 +17,8 @@ export type OpName = 'try' | 'set' | 'getVolatile'
 /** A cluster's driver, as a run sees it. */
 export interface Driver {
   readonly ops: Partial<Record<OpName, unknown>>
-  call(name: OpName, scope: Scope, run: ClusterRun): unknown
+  /** The op, ready to be called. */
+  bind(name: OpName, scope: Scope, run: ClusterRun): () => unknown
 }
 
 /** What a run needs of its cluster. */
@@ -52,9 +53,9 @@ export class ClusterRun {
   send(first: ClusterRequest | ClusterReport): Awaitable<void> {
     const { cluster } = this
     const { members, driver } = cluster
-    for (let event: typeof first | undefined = first; event !== undefined;) {
-      const { state, actions }: ReturnType<ClusterState['phase']['on']> = cluster.phase.on(event)
-      cluster.phase = state
+    for (let event: typeof first | undefined = first, { phase } = cluster; event !== undefined;) {
+      const { state, actions }: ReturnType<typeof phase.on> = phase.on(event)
+      cluster.phase = phase = state
       let report: Awaitable<ClusterReport> | undefined
       for (let i = 0; i < actions.length; i++) {
         switch (actions[i]!) {
@@ -121,8 +122,9 @@ export class ClusterRun {
   private call(name: OpName): Awaitable<ClusterReport> {
     const { owner, driver } = this.cluster
     const scope = new Scope(owner.actor)
+    const op = driver.bind(name, scope, this)
     try {
-      const running = scope.run<unknown>(() => driver.call(name, scope, this), owner.opTimeout)
+      const running = scope.run<unknown>(op, owner.opTimeout)
       return running instanceof Promise ? this.reportOn(name, scope, running) : 'DONE'
     } catch (cause) {
       return this.noteFailure(name, scope, cause)

@@ -73,7 +73,7 @@ export class Op extends Held {
 
 /** @internal */
 export const OP_NAMES = ['try', 'set', 'getVolatile'] as const
-const NO_DRIVER: Driver = { ops: {}, call: () => {} }
+const NO_DRIVER: Driver = { ops: {}, bind: () => () => {} }
 
 /** @internal Throws `EINVAL` for a misspelt op, which would otherwise never be called. */
 export function driverOf(ops?: Ops): Driver {
@@ -82,5 +82,11 @@ export function driverOf(ops?: Ops): Driver {
   const isInstance = isRecord(ops) && Object.getPrototypeOf(ops) !== Object.prototype
   if (!isInstance) checkOptions('op', ops, OP_NAMES)
   for (const name of OP_NAMES) if (ops[name] !== undefined) checkFunction(`The ${name} op`, ops[name])
-  return { ops, call: (name, scope, run) => ops[name]!(new Op(run.cluster.owner, scope, run)) }
+  return {
+    ops,
+    bind(name, scope, run) {
+      const op = new Op(run.cluster.owner, scope, run)
+      return () => ops[name]!(op)
+    },
+  }
 }

@@ -1,6 +1,7 @@
 import { Controls } from '../../client/controls.js'
 import { COMPENSATE, type BatchOptions } from '../../client/endpoint.js'
 import { itemsOf, type Inputs, type Values } from '../../client/keyed-batch.js'
+import { toControlError } from '../../control/control-error.js'
 import type { HandlerEndpoint } from './handler-endpoint.js'
 
 /** `Controls` on a handler in this thread. A write costs one promise, where it would cost three. */
@@ -16,9 +17,15 @@ export class LocalControls extends Controls {
   ): Promise<Values> {
     const { endpoint } = this
     const isSingle = kind === 'set' && keys.length === 1 && options === COMPENSATE
-    const answer =
-      (isSingle && endpoint.setOne(keys[0]!, inputs[keys[0]!])) ||
-      endpoint.batch(kind, itemsOf(endpoint.directory, keys, inputs, kind === 'try'), options, keys)
-    return Promise.resolve(answer as Values | Promise<Values>)
+    // Made outside the `try`, within which V8 does not inline a subclass's constructor.
+    const single = isSingle ? endpoint.singleWrite(keys[0]!) : undefined
+    try {
+      const answer = single
+        ? single.write(inputs[keys[0]!])
+        : endpoint.batch(kind, itemsOf(endpoint.directory, keys, inputs, kind === 'try'), options, keys)
+      return Promise.resolve(answer as Values | Promise<Values>)
+    } catch (error) {
+      return Promise.reject(toControlError(error))
+    }
   }
 }

@@ -21,12 +21,18 @@ export class SingleWrite extends HandleCall<Answer> implements Item {
     return slot !== undefined && !slot.front && !slot.has(FLAG.disabled)
   }
 
-  constructor(handle: Handle, slot: Slot, input: unknown, key?: Key, signal?: AbortSignal) {
+  constructor(handle: Handle, slot: Slot, key?: Key, signal?: AbortSignal) {
     super(handle, 'set', signal)
     this.slot = slot
-    this.value = copyValue(input) as Value
+    this.value = 0
     this.key = key
     this.stage = 'waiting'
+  }
+
+  /** As `start`. */
+  write(input: unknown): Awaitable<Answer> {
+    this.value = copyValue(input) as Value
+    return this.start()
   }
 
   run(): Awaitable<void> {

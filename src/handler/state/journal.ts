@@ -1,4 +1,5 @@
 import { ReplaySubject } from 'rxjs'
+import { Mailbox } from '../../actor/mailbox.js'
 import { runDetached } from '../../actor/wait-graph.js'
 import { CHANGE, type ControlEvent } from '../../control/event.js'
 import { FLAG } from '../../control/flags.js'
@@ -69,10 +70,9 @@ export class Journal {
     // Popping keeps the array's storage for the next turn, which setting its length would free.
     while (touched.length > 0) touched.pop()
     const first = this.#firstNotice
-    const last = this.#lastNotice
     if (!first) return
     this.#firstNotice = this.#lastNotice = undefined
-    deliver(first, last!)
+    deliver(first)
   }
 
   /** Ends the streams' interest in this owner, whose controls are `disabled` from now on. */
@@ -103,29 +103,25 @@ function hears({ ignoredOrigin }: Watcher, origin: object | undefined): boolean 
 
 /** Tells a watcher these events without waiting for any turn to end. */
 export function tellNow(watcher: Watcher, events: readonly ControlEvent[]): void {
-  let first: Notice | undefined
-  let last: Notice | undefined
-  for (const event of events.toReversed()) {
-    first = { watcher, event, next: first }
-    last ??= first
-  }
-  if (first) deliver(first, last!)
+  const first = events.reduceRight<Notice | undefined>((next, event) => ({ watcher, event, next }), undefined)
+  if (first) deliver(first)
 }
 
 // One queue for the thread: what a subscriber's own call causes must not overtake the event that it reacts to.
-let endOfQueue: Notice | undefined
+const caused = new Mailbox<Notice>()
+let isDelivering = false
 
-function deliver(first: Notice, last: Notice): void {
-  const before = endOfQueue
-  endOfQueue = last
-  if (before) before.next = first
-  else runDetached(() => deliverFrom(first))
+function deliver(first: Notice): void {
+  if (isDelivering) caused.put(first)
+  else runDetached(() => deliverAll(first))
 }
 
-function deliverFrom(first: Notice): void {
+function deliverAll(first: Notice): void {
+  isDelivering = true
   try {
-    for (let notice: Notice | undefined = first; notice; notice = notice.next) notice.watcher.next(notice.event)
+    for (let notice: Notice | undefined = first; notice; notice = notice.next ?? caused.take())
+      notice.watcher.next(notice.event)
   } finally {
-    endOfQueue = undefined
+    isDelivering = false
   }
 }
