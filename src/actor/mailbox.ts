@@ -35,7 +35,10 @@ export class Mailbox<T> {
   }
 
   /** Removes a message that is still in the mailbox and gives it. */
-  withdraw({ message, before, after }: MailboxNode<T>): T {
+  withdraw(node: MailboxNode<T>): T {
+    const { message, before, after } = node
+    // A dead node in the old generation would keep every later one alive.
+    node.before = node.after = undefined
     if (before) before.after = after
     else this.#first = after
     if (after) after.before = before

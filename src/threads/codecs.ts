@@ -21,7 +21,8 @@ export const CALL_CODEC: Codec<ToOwner> = {
     const { items, kind, options } = message
     let length = FIRST_ITEM
     if (length + 2 * items.length > numbers.length) return 0
-    for (const { id, value } of items) {
+    for (let i = 0; i < items.length; i++) {
+      const { id, value } = items[i]!
       const number = kind === 'get' ? 0 : toNumber(value)
       if (typeof id !== 'number' || number === undefined) return 0
       numbers[length++] = id
@@ -29,7 +30,7 @@ export const CALL_CODEC: Codec<ToOwner> = {
     }
     numbers[CALL] = message.call
     numbers[CALLER] = message.caller
-    numbers[KIND] = KINDS.indexOf(kind)
+    numbers[KIND] = kind === 'get' ? 0 : kind === 'try' ? 1 : 2
     numbers[OPTION_BITS] =
       (options.compensate ? COMPENSATE : 0) |
       (options.latest ? LATEST : 0) |
@@ -41,11 +42,10 @@ export const CALL_CODEC: Codec<ToOwner> = {
     const items = new Array<{ id: number; value: unknown }>((length - FIRST_ITEM) >> 1)
     for (let i = 0, at = FIRST_ITEM; at < length; i++)
       items[i] = { id: whole(numbers[at++]!), value: fromNumber(numbers[at++]!) }
-    const [call, caller] = [whole(numbers[CALL]!), whole(numbers[CALLER]!)]
     return {
       type: 'batch',
-      call,
-      caller,
+      call: whole(numbers[CALL]!),
+      caller: whole(numbers[CALLER]!),
       kind: KINDS[numbers[KIND]!]!,
       items,
       options: OPTIONS[numbers[OPTION_BITS]!]!,
@@ -57,8 +57,8 @@ export const ANSWER_CODEC: Codec<ToConnection> = {
   encode(message, numbers) {
     if (message.type !== 'result' || !Array.isArray(message.result) || message.result.length >= numbers.length) return 0
     let length = FIRST_VALUE
-    for (const value of message.result) {
-      const number = toNumber(value)
+    for (let i = 0, { result } = message; i < result.length; i++) {
+      const number = toNumber(result[i])
       if (number === undefined) return 0
       numbers[length++] = number
     }

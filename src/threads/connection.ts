@@ -1,8 +1,8 @@
 import { Controls } from '../client/controls.js'
-import { COMPENSATE } from '../client/endpoint.js'
+import { COMPENSATE, type BatchItem, type BatchOptions } from '../client/endpoint.js'
 import { inCallersKeys, itemsOf, keysOf, valuesByKey, type Inputs, type Values } from '../client/keyed-batch.js'
 import type { ControlId } from '../control/cid.js'
-import { ControlError } from '../control/control-error.js'
+import { ControlError, toControlError } from '../control/control-error.js'
 import { checkOptions, checkPositive } from '../control/options.js'
 import { quote } from '../control/text.js'
 import type { ControlType, Key, Value } from '../control/types.js'
@@ -65,5 +65,27 @@ export class Connection extends Controls {
     } catch (error) {
       throw inCallersKeys(error, directory, keys)
     }
+  }
+
+  /** @internal With one promise, where there would be two. */
+  protected override writeBatch(
+    kind: 'set' | 'try',
+    keys: readonly string[],
+    inputs: Inputs,
+    options: BatchOptions,
+  ): Promise<Values> {
+    if (options.signal) return super.writeBatch(kind, keys, inputs, options)
+    return new Promise((resolve, reject) => {
+      const { directory } = this.endpoint
+      let items: BatchItem[] | undefined
+      const fail = (error: unknown): void =>
+        reject(items ? inCallersKeys(error, directory, keys, items) : toControlError(error))
+      try {
+        items = itemsOf(directory, keys, inputs, kind === 'try')
+        this.#link.send(batchCall(kind, items, options), (values: Value[]) => resolve(valuesByKey(keys, values)), fail)
+      } catch (error) {
+        fail(error)
+      }
+    })
   }
 }

@@ -7,10 +7,12 @@ import { block, thisThread } from './blocking.js'
 import type { Channel } from './channel/channel.js'
 import { EventReceiver } from './event-receiver.js'
 import { MirrorReader } from './mirror-reader.js'
+import { PendingCalls } from './pending-calls.js'
 import { CALLER, type Hello, type RemoteCall, type ToConnection, type ToOwner } from './protocol.js'
 import { fromWire } from './wire-error.js'
 
 interface Pending {
+  number: number
   resolve: (result: never) => void
   reject: (error: ControlError) => void
   wait: Wait | undefined
@@ -21,7 +23,7 @@ export class Link {
   readonly mirror: MirrorReader
   readonly events: EventReceiver
   readonly #channel: Channel<ToConnection, ToOwner>
-  readonly #pending = new Map<number, Pending>()
+  readonly #pending = new PendingCalls<Pending>()
   /** The number under which the owner knows each op that has called it. */
   readonly #callers = new WeakMap<Waiter, number>()
   #lastCall = 0
@@ -52,11 +54,14 @@ export class Link {
 
   /** Sends a call, filling in its number and caller. */
   call<T>(call: RemoteCall): Promise<T> {
-    return new Promise<T>((resolve, reject) => {
-      const waiter = currentWaiter()
-      if (waiter) call.caller = this.#numberOf(waiter)
-      this.#begin(call, waiter, resolve, reject)
-    })
+    return new Promise<T>((resolve, reject) => this.send(call, resolve, reject))
+  }
+
+  /** As `call`, with no promise. It may throw. */
+  send<T>(call: RemoteCall, resolve: (result: T) => void, reject: (error: ControlError) => void): void {
+    const waiter = currentWaiter()
+    if (waiter) call.caller = this.#numberOf(waiter)
+    this.#begin(call, waiter, resolve, reject)
   }
 
   /** As `call`. Only the owner knows whether the call has begun, so an abort is a request to it. */
@@ -130,10 +135,11 @@ export class Link {
   }
 
   #begin(call: RemoteCall, waiter: Waiter | undefined, resolve: Pending['resolve'], reject: Pending['reject']): void {
-    this.checkOpen()
+    // The mirror is dear to read while the owner writes to it, and news of a close is on its way to calls that wait.
+    if (this.#refusal || this.#pending.size === 0 || waiter) this.checkOpen()
     call.call = ++this.#lastCall
     this.#channel.send(call)
-    this.#pending.set(call.call, { resolve, reject, wait: waiter && this.#remoteWait(waiter, call.call) })
+    this.#pending.add({ number: call.call, resolve, reject, wait: waiter && this.#remoteWait(waiter, call.call) })
     this.hold(1)
   }
 
@@ -147,9 +153,8 @@ export class Link {
   }
 
   #finish(call: number): Pending | undefined {
-    const pending = this.#pending.get(call)
+    const pending = this.#pending.take(call)
     if (!pending) return undefined
-    this.#pending.delete(call)
     this.hold(-1)
     if (pending.wait) countRemoteWaits(-1)
     pending.wait?.end()
@@ -176,7 +181,7 @@ export class Link {
 
   #lose(error: ControlError): void {
     this.#refuse(error)
-    for (const call of this.#pending.keys()) this.#finish(call)!.reject(this.#closedError())
+    for (let call; (call = this.#pending.first) !== undefined;) this.#finish(call)!.reject(this.#closedError())
     queueMicrotask(() => this.events.endAll(error))
   }
 

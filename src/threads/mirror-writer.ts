@@ -60,11 +60,11 @@ export class MirrorWriter implements Mirror {
   publish(): void {
     const staged = this.#staged
     if (staged.length === 0) return
+    if (staged.length === 1 && isPlainWord(staged[0]!)) return this.#publishWord(staged.pop()!)
     if (staged.some(needsNewCell)) this.#relocate(staged.filter(needsNewCell))
     Atomics.store(this.sequence, 0, this.#published + 1)
     for (const entry of staged) write(entry.cell, (entry.value = entry.slot.settled), 0)
-    this.#published = (this.#published + 2) & 0x3fff_ffff
-    Atomics.store(this.sequence, 0, this.#published)
+    this.#advance()
     for (let entry; (entry = staged.pop());) write(entry.cell, entry.value, 1)
   }
 
@@ -72,6 +72,18 @@ export class MirrorWriter implements Mirror {
     Atomics.store(this.sequence, 0, CLOSED)
     this.#links.unsubscribe()
     for (const id of this.#entries.keys()) this.#remove(id)
+  }
+
+  /** One word cannot tear, so the readers stay on the first copy. None reads the second until the next atomic store. */
+  #publishWord(entry: Entry): void {
+    const { words } = entry.cell
+    Atomics.store(words, 0, (words[1] = Number((entry.value = entry.slot.settled))))
+    this.#advance()
+  }
+
+  #advance(): void {
+    this.#published = (this.#published + 2) & 0x3fff_ffff
+    Atomics.store(this.sequence, 0, this.#published)
   }
 
   #follow({ added, removed }: TableChange): void {
@@ -139,6 +151,10 @@ export class MirrorWriter implements Mirror {
 
 function sharedWord(value: number): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4)).fill(value)
+}
+
+function isPlainWord({ slot, cell }: Entry): boolean {
+  return cell.words.length === 2 && cell.hasValue === slot.hasValue
 }
 
 function needsNewCell({ slot, cell }: Entry): boolean {

@@ -133,3 +133,30 @@ test.each(['directly', 'through a mount'])('under stress, no read %s is torn or 
   }
   expect(outcomes).toEqual(['sound', 'sound'])
 })
+
+test('under stress, a view of controls that are written one by one shows a state that there was', async () => {
+  const handler = new Handler()
+  const names = ['a', 'b', 'c', 'd']
+  names.forEach((name, i) => handler.add({ id: 0x00981f00 + i, name, type: 'integer', max: 2 ** 31 - 1 }))
+  const { result } = inWorker(
+    async ({ connect }, { ticket, names }) => {
+      const view = (await connect(ticket)).view(names)
+      for (let last = 0, changes = 0; changes < 5000;) {
+        const { a, b, c, d } = view.read()
+        if (a < b || b < c || c < d || d < a - 1 || a < last) return { last, a, b, c, d }
+        if (a > last) changes++
+        last = a
+      }
+      return 'sound'
+    },
+    { ticket: share(handler), names },
+  )
+  let outcome
+  void result.then((value) => (outcome = value))
+  const cam = handler.open()
+  for (let n = 1; !outcome; n++) {
+    for (const name of names) void cam.set({ [name]: n })
+    if (n % 100 === 0) await tick()
+  }
+  expect(outcome).toBe('sound')
+})

@@ -93,8 +93,12 @@ export class Journal {
 }
 
 function publish(slots: readonly ControlState[]): void {
-  for (const slot of slots) for (const mirror of slot.mirrors) mirror.stage(slot)
-  for (const slot of slots) for (const mirror of slot.mirrors) mirror.publish()
+  for (let i = 0; i < slots.length; i++) {
+    for (let j = 0, { mirrors } = slots[i]!; j < mirrors.length; j++) mirrors[j]!.stage(slots[i]!)
+  }
+  for (let i = 0; i < slots.length; i++) {
+    for (let j = 0, { mirrors } = slots[i]!; j < mirrors.length; j++) mirrors[j]!.publish()
+  }
 }
 
 function hears({ ignoredOrigin }: Watcher, origin: object | undefined): boolean {

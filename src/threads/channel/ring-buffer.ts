@@ -2,6 +2,8 @@
 
 const CAPACITY = 4096
 const MASK = CAPACITY - 1
+/** The consumer gives room back in pieces of this size, since each time costs an atomic store. */
+const PIECE = CAPACITY / 16
 /** Indexes of `words`, a cache line apart. The two counts wrap round at 32 bits. */
 const [WRITTEN, READ, IS_ASLEEP] = [0, 16, 32]
 
@@ -47,6 +49,7 @@ export class Producer {
 
 export class Consumer {
   #read = 0
+  #givenBack = 0
   /** As last seen. It is read again only when the ring looks empty. */
   #written = 0
 
@@ -63,9 +66,10 @@ export class Consumer {
   take(into: Float64Array): number {
     const { words, numbers } = this.memory
     let at = this.#read + 1
-    const length = numbers[at++ & MASK]!
+    const length = numbers[at++ & MASK]! | 0
     for (let i = 0; i < length; i++) into[i] = numbers[at++ & MASK]!
-    Atomics.store(words, READ, (this.#read = at | 0))
+    this.#read = at | 0
+    if (((at - this.#givenBack) | 0) >= PIECE) Atomics.store(words, READ, (this.#givenBack = this.#read))
     return length
   }
 

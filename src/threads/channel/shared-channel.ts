@@ -11,7 +11,7 @@ import { Consumer, Producer, type RingMemory } from './ring-buffer.js'
 type Posted<Message> = [number: number, message: Message] | typeof WAKE
 const WAKE = 0
 
-/** In milliseconds. If the last reply came within the first, the next is polled for, for at most the second. */
+/** In milliseconds. If the last message came after less silence than the first, the next is polled for during the second. */
 const QUICK_REPLY = 0.2
 const MAX_POLLING = 0.1
 /** After this many messages, the rest of the thread gets a turn. */
@@ -38,8 +38,13 @@ export class SharedChannel<In, Out> implements Channel<In, Out> {
   #receive: (message: In) => void = () => {}
   #sent = 0
   #received = 0
-  /** When the first message since the last reply was sent. */
-  #askedAt: number | undefined
+  /** When the present silence began. The clock is slow, so it is read once for a run of messages. */
+  #silentSince = -Infinity
+  /** How many messages had been sent by then. */
+  #sentBeforeSilence = 0
+  /** Each message that comes is taken for a reply. With none due, nothing is polled for. */
+  #repliesDue = 0
+  #isReceiving = false
   #isQuick = false
   #isPolling = false
   #isClosed = false
@@ -58,9 +63,9 @@ export class SharedChannel<In, Out> implements Channel<In, Out> {
     if (length === 0 || !this.#outbound.write(this.#sent, SCRATCH, length))
       this.#port.postMessage([this.#sent, message])
     else if (this.#outbound.mustWake()) this.#port.postMessage(WAKE)
-    this.#sent++
-    if (this.#askedAt !== undefined) return
-    this.#askedAt = performance.now()
+    this.#repliesDue++
+    if (this.#sent++ !== this.#sentBeforeSilence || this.#isReceiving) return
+    this.#silentSince = performance.now()
     if (this.#isQuick) this.#startPolling()
   }
 
@@ -91,15 +96,33 @@ export class SharedChannel<In, Out> implements Channel<In, Out> {
   }
 
   #deliver(limit: number, readsPort: boolean): void {
-    runDetached(() => {
-      for (let message, left = limit; left > 0 && (message = this.#next(readsPort)); left--) {
-        if (this.#askedAt !== undefined) this.#noteReply(this.#askedAt)
-        this.#receive(message)
-      }
-    })
+    const first = limit > 0 && this.#next(readsPort)
+    if (first) runDetached(() => this.#receiveRun(first, limit, readsPort))
     if (this.#isPolling || this.#isClosed) return
     this.#inbound.setAsleep(true)
     if (this.#inbound.peek() !== undefined || this.#posted.size > 0) this.#startPolling()
+  }
+
+  #receiveRun(first: In, limit: number, readsPort: boolean): void {
+    const wasReceiving = this.#isReceiving
+    this.#isQuick = this.#mayPoll && (this.#isPolling || performance.now() - this.#silentSince < QUICK_REPLY)
+    this.#isReceiving = true
+    try {
+      let message: In | undefined = first
+      do {
+        if (this.#repliesDue > 0) this.#repliesDue--
+        this.#receive(message)
+      } while (--limit > 0 && (message = this.#next(readsPort)))
+    } finally {
+      this.#isReceiving = wasReceiving
+    }
+    this.#beginSilence()
+    if (this.#isQuick && this.#repliesDue > 0) this.#startPolling()
+  }
+
+  #beginSilence(): void {
+    this.#silentSince = performance.now()
+    this.#sentBeforeSilence = this.#sent
   }
 
   #next(readsPort: boolean): In | undefined {
@@ -125,11 +148,6 @@ export class SharedChannel<In, Out> implements Channel<In, Out> {
     if (posted !== WAKE) this.#posted.set(...posted)
   }
 
-  #noteReply(askedAt: number): void {
-    this.#askedAt = undefined
-    this.#isQuick = this.#mayPoll && performance.now() - askedAt < QUICK_REPLY
-  }
-
   #startPolling(): void {
     if (this.#isPolling) return
     this.#isPolling = true
@@ -139,8 +157,8 @@ export class SharedChannel<In, Out> implements Channel<In, Out> {
 
   readonly #poll = (): void => {
     this.#deliver(MAX_RUN, false)
-    const askedAt = this.#askedAt
-    if (this.#isQuick && askedAt !== undefined && performance.now() - askedAt < MAX_POLLING)
+    if (this.#sent !== this.#sentBeforeSilence) this.#beginSilence()
+    if (this.#isQuick && this.#repliesDue > 0 && performance.now() - this.#silentSince < MAX_POLLING)
       return void setImmediate(this.#poll)
     this.#isPolling = false
     this.#deliver(0, false)
