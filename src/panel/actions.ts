@@ -32,6 +32,8 @@ export class Actions {
   readonly #state: LiveState
   readonly #views: Views
   readonly #motors: Motors
+  /** By id, how many writes with `latest` each control has had. */
+  readonly #drags = new Map<number, number>()
 
   constructor(controls: Controls, state: LiveState, views: Views) {
     this.#controls = controls
@@ -40,11 +42,11 @@ export class Actions {
     this.#motors = new Motors(controls)
   }
 
-  async write({ id, value }: Write): Promise<Written> {
+  async write({ id, value, latest }: Write): Promise<Written> {
     const entry = this.#state.entries.get(id)
     if (!entry) throw this.#noSuchControl(id)
     const { descriptor, revision } = entry
-    const { status, ...outcome } = await this.#carryOut(descriptor, value).catch((error: unknown) => {
+    const { status, ...outcome } = await this.#carryOut(descriptor, value, latest).catch((error: unknown) => {
       this.#state.noteFailure(error)
       throw error
     })
@@ -75,7 +77,7 @@ export class Actions {
   }
 
   /** Without text, a reset. A refusal is thrown. */
-  async #carryOut(control: Descriptor, text: string | undefined): Promise<Result> {
+  async #carryOut(control: Descriptor, text: string | undefined, latest: boolean | undefined): Promise<Result> {
     const { id } = control
     if (text === undefined && (isSpeed(id) || !isTrigger(control))) {
       const key = uniqueKey(this.#controls.endpoint.directory, control)
@@ -83,8 +85,12 @@ export class Actions {
     }
     const wanted = text === undefined ? defaultValue(control) : parseText(control, text)
     if (isMotor(id)) return unlessFailed(await this.#motors.move(control, wanted))
-    const value = (await this.#controls.set({ [id]: wanted }))[id]!
-    return { status: sameValue(wanted, value) ? 'applied' : 'adjusted', value }
+    const drag = latest ? (this.#drags.get(id) ?? 0) + 1 : undefined
+    if (drag) this.#drags.set(id, drag)
+    const value = (await this.#controls.set({ [id]: wanted }, { latest }))[id]!
+    // A write that another tab's has replaced gets that one's value, which is no adjustment.
+    const isOvertaken = drag !== undefined && drag !== this.#drags.get(id)
+    return { status: isOvertaken || sameValue(wanted, value) ? 'applied' : 'adjusted', value }
   }
 
   #noSuchControl(id: number): ControlError {

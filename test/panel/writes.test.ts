@@ -1,10 +1,10 @@
 import { CID, Handler } from 'v4l2-controls'
-import { expect, test } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import { Entry } from '../../src/panel/entry.js'
 import { Motors } from '../../src/panel/motors.js'
 import { gate } from '../support/drivers.js'
 import { everyKind } from './cameras.js'
-import { ask, serve } from './http.js'
+import { ask, eventually, serve } from './http.js'
 
 test('what is asked for while a motor moves makes one move, with pan and tilt together', async () => {
   const camera = new Handler('head')
@@ -39,6 +39,25 @@ test('what is asked for while a motor moves makes one move, with pan and tilt to
     [10, 0],
     [30, 90],
   ])
+})
+
+test("of the sliders of several tabs that wait for a slow camera, only the last one's value is written", async () => {
+  const camera = new Handler('sensor')
+  const bus = gate()
+  const written: number[] = []
+  const gain = camera.add(CID.GAIN, { max: 90, ops: { set: (op) => (written.push(op.value(gain)), bus.opened) } })
+  const controls = camera.open()
+  const set = vi.spyOn(controls, 'set')
+  const { url } = await serve(controls)
+  const answers = []
+  for (const value of ['10', '20', '30', '99']) {
+    answers.push(ask(`${url}api/write`, { id: CID.GAIN, value, latest: true }))
+    await eventually(() => set.mock.calls.length).toBe(answers.length)
+  }
+  bus.open()
+  const remarks = (await Promise.all(answers)).map(({ answer }) => answer.adjusted)
+  expect(written).toEqual([10, 90])
+  expect(remarks).toEqual([undefined, undefined, undefined, '90'])
 })
 
 test('no reset and no preset starts a motor, and a reset stops it', async () => {
