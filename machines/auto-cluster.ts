@@ -1,4 +1,4 @@
-import { setup } from 'xstate'
+import { setup, type AnyStateMachine } from 'xstate'
 
 /**
  * `CACHED` and `VOLATILE` choose the kind of cluster. `MANUAL` and `AUTO` say which mode the auto control's
@@ -22,29 +22,31 @@ export type AutoClusterAction = keyof typeof actions
 const takeOver = { target: 'manual', actions: ['keepValues', 'updateFlags'] } as const
 
 /** The modes of an auto cluster. In auto mode, a volatile one's members are read from the hardware. */
-export const autoClusterMachine = setup({
-  types: { events: {} as { type: AutoClusterEvent }, tags: {} as AutoClusterTag },
-  actions,
-}).createMachine({
-  id: 'autoCluster',
-  initial: 'new',
-  states: {
-    new: { on: { CACHED: 'cached', VOLATILE: 'volatile' } },
-    cached: {
-      initial: 'manual',
-      states: {
-        manual: { on: { AUTO: { target: 'auto', actions: 'updateFlags' } } },
-        auto: { tags: 'inactive', on: { MANUAL: { target: 'manual', actions: 'updateFlags' } } },
+export function createAutoClusterMachine(): AnyStateMachine {
+  return setup({
+    types: { events: {} as { type: AutoClusterEvent }, tags: {} as AutoClusterTag },
+    actions,
+  }).createMachine({
+    id: 'autoCluster',
+    initial: 'new',
+    states: {
+      new: { on: { CACHED: 'cached', VOLATILE: 'volatile' } },
+      cached: {
+        initial: 'manual',
+        states: {
+          manual: { on: { AUTO: { target: 'auto', actions: 'updateFlags' } } },
+          auto: { tags: 'inactive', on: { MANUAL: { target: 'manual', actions: 'updateFlags' } } },
+        },
+      },
+      volatile: {
+        initial: 'manual',
+        states: {
+          manual: { on: { AUTO: { target: 'auto', actions: 'updateFlags' } } },
+          // A `try` op can turn any write into a switch to manual, so `MANUAL` may come unannounced.
+          auto: { tags: ['inactive', 'volatile'], on: { WANT_MANUAL: 'handingOver', MANUAL: takeOver } },
+          handingOver: { tags: ['inactive', 'volatile', 'handOver'], on: { MANUAL: takeOver, STAY: 'auto' } },
+        },
       },
     },
-    volatile: {
-      initial: 'manual',
-      states: {
-        manual: { on: { AUTO: { target: 'auto', actions: 'updateFlags' } } },
-        // A `try` op can turn any write into a switch to manual, so `MANUAL` may come unannounced.
-        auto: { tags: ['inactive', 'volatile'], on: { WANT_MANUAL: 'handingOver', MANUAL: takeOver } },
-        handingOver: { tags: ['inactive', 'volatile', 'handOver'], on: { MANUAL: takeOver, STAY: 'auto' } },
-      },
-    },
-  },
-})
+  })
+}

@@ -1,4 +1,4 @@
-import { setup } from 'xstate'
+import { setup, type AnyStateMachine } from 'xstate'
 
 /** What a cluster is asked to do. */
 export type ClusterRequest = 'SET' | 'SET_WITH_HAND_OVER' | 'TRY' | 'TRY_WITH_HAND_OVER' | 'READ' | 'SET_UP'
@@ -38,34 +38,36 @@ const handOver = (target: string) =>
   }) as const
 
 /** The phases of one cluster's reads and writes. A lone control is a cluster of one. */
-export const clusterMachine = setup({
-  types: { events: {} as { type: ClusterRequest | ClusterReport } },
-  actions,
-}).createMachine({
-  id: 'cluster',
-  initial: 'idle',
-  states: {
-    idle: {
-      on: {
-        SET: { target: 'checking', actions: ['stageCurrent', 'stageNamed'] },
-        SET_WITH_HAND_OVER: { target: 'handingOverToSet', actions: 'stageCurrent' },
-        TRY: { target: 'rehearsing', actions: ['stageCurrent', 'stageNamed'] },
-        TRY_WITH_HAND_OVER: { target: 'handingOverToTry', actions: 'stageCurrent' },
-        READ: { target: 'reading', actions: 'stageCurrent' },
-        SET_UP: { target: 'settingUp', actions: ['stageCurrent', 'markAllNew'] },
+export function createClusterMachine(): AnyStateMachine {
+  return setup({
+    types: { events: {} as { type: ClusterRequest | ClusterReport } },
+    actions,
+  }).createMachine({
+    id: 'cluster',
+    initial: 'idle',
+    states: {
+      idle: {
+        on: {
+          SET: { target: 'checking', actions: ['stageCurrent', 'stageNamed'] },
+          SET_WITH_HAND_OVER: { target: 'handingOverToSet', actions: 'stageCurrent' },
+          TRY: { target: 'rehearsing', actions: ['stageCurrent', 'stageNamed'] },
+          TRY_WITH_HAND_OVER: { target: 'handingOverToTry', actions: 'stageCurrent' },
+          READ: { target: 'reading', actions: 'stageCurrent' },
+          SET_UP: { target: 'settingUp', actions: ['stageCurrent', 'markAllNew'] },
+        },
       },
+      handingOverToSet: handOver('checking'),
+      checking: { entry: 'checkGrabs', on: { DONE: 'trying', FAILED: fail } },
+      trying: { entry: 'callTry', on: { DONE: 'comparing', FAILED: fail, ABANDONED: fail } },
+      comparing: { entry: 'compare', on: { CHANGED: 'setting', UNCHANGED: finish } },
+      setting: {
+        entry: 'callSet',
+        on: { DONE: { target: 'idle', actions: ['commit', 'answer'] }, FAILED: fail, ABANDONED: fail },
+      },
+      handingOverToTry: handOver('rehearsing'),
+      rehearsing: { entry: 'callTry', on: { DONE: finish, FAILED: fail, ABANDONED: fail } },
+      reading: { entry: 'callGetVolatile', on: { DONE: finish, FAILED: fail, ABANDONED: fail } },
+      settingUp: { entry: 'callSet', on: { DONE: finish, FAILED: fail, ABANDONED: fail } },
     },
-    handingOverToSet: handOver('checking'),
-    checking: { entry: 'checkGrabs', on: { DONE: 'trying', FAILED: fail } },
-    trying: { entry: 'callTry', on: { DONE: 'comparing', FAILED: fail, ABANDONED: fail } },
-    comparing: { entry: 'compare', on: { CHANGED: 'setting', UNCHANGED: finish } },
-    setting: {
-      entry: 'callSet',
-      on: { DONE: { target: 'idle', actions: ['commit', 'answer'] }, FAILED: fail, ABANDONED: fail },
-    },
-    handingOverToTry: handOver('rehearsing'),
-    rehearsing: { entry: 'callTry', on: { DONE: finish, FAILED: fail, ABANDONED: fail } },
-    reading: { entry: 'callGetVolatile', on: { DONE: finish, FAILED: fail, ABANDONED: fail } },
-    settingUp: { entry: 'callSet', on: { DONE: finish, FAILED: fail, ABANDONED: fail } },
-  },
-})
+  })
+}

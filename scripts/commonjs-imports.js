@@ -13,31 +13,44 @@ const RXJS_FILES = new Map(
   ),
 )
 
+/** Each is loaded when it is first used, so a program that subscribes to nothing never loads RxJS. */
 export class CommonJsImports {
-  /** Where each name comes from. */
-  #origins = new Map()
+  /** The exports of RxJS that are used. */
+  #rxjs = new Set()
+  /** The .cjs file of each function. */
+  #files = new Map()
 
   /** The text of the module at `path`, with its imports of RxJS and of .cjs files taken from `#commonjs`. */
   redirect(text, path) {
-    return text.replace(/^import \{(.*)\} from '(rxjs|\..*\.cjs)';/gm, (_, list, from) => {
-      for (const name of list.match(/(?<=(^|,)\s*)\w+/g) ?? []) {
-        const file = () => relative(FOLDER, resolve(dirname(path), from)).replaceAll('\\', '/')
-        this.#origins.set(name, from === 'rxjs' ? (RXJS_FILES.get(name) ?? from) : file())
-      }
-      return `import {${list}} from '#commonjs';`
-    })
+    if (/^import \{.*\} from 'rxjs'/m.test(text)) throw new Error(`${path} is in a chunk: use import * as rxjs.`)
+    for (const [name] of text.matchAll(/(?<=\brxjs\.)\w+/g)) this.#rxjs.add(name)
+    return text
+      .replace("import * as rxjs from 'rxjs';", "import { rxjs } from '#commonjs';")
+      .replace(/^import \{ (\w+) \} from '(\..*\.cjs)';/gm, (_, name, from) => {
+        this.#files.set(name, relative(FOLDER, resolve(dirname(path), from)).replaceAll('\\', '/'))
+        return `import { ${name} } from '#commonjs';`
+      })
   }
 
   write() {
-    const lines = (line) => [...this.#origins].sort().map(line).join('')
-    const start = "import { createRequire } from 'node:module'\nconst require = createRequire(import.meta.url)\n"
-    writeFileSync(
-      `${FOLDER}/required.js`,
-      start + lines(([name, from]) => `export const { ${name} } = require('${from}')\n`),
-    )
-    writeFileSync(
-      `${FOLDER}/imported.js`,
-      lines(([name, from]) => `export { ${name} } from '${from.startsWith('rxjs') ? 'rxjs' : from}'\n`),
-    )
+    const [names, files] = [[...this.#rxjs].sort(), [...this.#files].sort()]
+    const required = [
+      "import { createRequire } from 'node:module'",
+      'const require = createRequire(import.meta.url)',
+      'const loaded = {}',
+      'export const rxjs = {',
+      ...names.map(
+        (name) => `  get ${name}() { return (loaded.${name} ??= require('${RXJS_FILES.get(name)}').${name}) },`,
+      ),
+      '}',
+      ...files.map(([name, file]) => `export const ${name} = (...args) => require('${file}').${name}(...args)`),
+    ]
+    const imported = [
+      `import { ${names.join(', ')} } from 'rxjs'`,
+      `export const rxjs = { ${names.join(', ')} }`,
+      ...files.map(([name, file]) => `export { ${name} } from '${file}'`),
+    ]
+    writeFileSync(`${FOLDER}/required.js`, `${required.join('\n')}\n`)
+    writeFileSync(`${FOLDER}/imported.js`, `${imported.join('\n')}\n`)
   }
 }

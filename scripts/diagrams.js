@@ -1,7 +1,7 @@
 // Draws the state machines into docs/architecture.md. With --check it only says whether they are up to date.
 import { readFileSync, writeFileSync } from 'node:fs'
-import { autoClusterMachine } from '../dist/machines/auto-cluster.js'
-import { clusterMachine } from '../dist/machines/cluster.js'
+import { createAutoClusterMachine } from '../dist/machines/auto-cluster.js'
+import { createClusterMachine } from '../dist/machines/cluster.js'
 
 const PAGE = new URL('../docs/architecture.md', import.meta.url)
 
@@ -35,7 +35,10 @@ function draw(title, machine) {
   return [`### ${title}`, '', '```mermaid', 'stateDiagram-v2', ...lines, '```'].join('\n')
 }
 
-const diagrams = [draw('A cluster', clusterMachine), draw("An auto cluster's mode", autoClusterMachine)].join('\n\n')
+const diagrams = [
+  draw('A cluster', createClusterMachine()),
+  draw("An auto cluster's mode", createAutoClusterMachine()),
+].join('\n\n')
 const page = readFileSync(PAGE, 'utf8')
 const updated = page.replace(/(<!-- diagrams.*?-->).*(<!-- end of diagrams -->)/s, `$1\n\n${diagrams}\n\n$2`)
 

@@ -45,7 +45,8 @@ export type { Held } from './handler/driver/held.js'
 export type { HandlerState } from './handler/driver/inspect.js'
 export type { Op, OpFunction, Ops } from './handler/driver/op.js'
 
-export { listDevices, type DeviceInfo, type DeviceKind } from './linux/list-devices.js'
+export type { DeviceInfo, DeviceKind } from './linux/device-info.js'
+export { listDevices } from './linux/list-devices.js'
 
 export { createTwin, type TwinOptions } from './listing/create-twin.js'
 export { formatListing } from './listing/format-listing.js'

@@ -10,7 +10,7 @@ import type { Outcomes } from './apply-outcome.js'
 import { apply } from './apply.js'
 import { checkCallOptions, writeOptionsOf, type CallOptions, type SetOptions } from './call-options.js'
 import type { BatchItem, BatchOptions, Endpoint } from './endpoint.js'
-import { GuardedObservable } from './guarded-observable.js'
+import { guardedObservable } from './guarded-observable.js'
 import { idOf, inCallersKeys, itemsOf, keysOf, valuesByKey, type Inputs, type Values } from './keyed-batch.js'
 import { resetControls } from './reset.js'
 import { withSignal } from './with-signal.js'
@@ -110,7 +110,7 @@ export class Controls {
   changes(options: ChangesOptions = {}): Observable<ControlEvent> {
     // Nobody would subscribe to be told of this mistake.
     if (typeof options === 'function') throw new ControlError('EINVAL', 'Write changes().subscribe(callback).')
-    return new GuardedObservable((subscriber) => {
+    return guardedObservable((subscriber) => {
       checkOptions('option', options, ['keys', 'initial', 'feedback', 'persistent'])
       const { keys, initial, feedback, persistent } = options
       if (keys !== undefined && !Array.isArray(keys)) {

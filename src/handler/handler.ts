@@ -1,4 +1,4 @@
-import { Subject } from 'rxjs'
+import { LazySubject } from '../actor/lazy-subject.js'
 import { checkControls } from '../client/check-controls.js'
 import { Controls } from '../client/controls.js'
 import type { Endpoint } from '../client/endpoint.js'
@@ -52,7 +52,7 @@ export class Handler {
   /** @internal */
   readonly calls = new OpenCalls()
   /** @internal Emits when it has closed. */
-  readonly closing = new Subject<void>()
+  readonly closing = new LazySubject<void>()
   /** The handlers that include this one, which follow it when it replaces a lost part. */
   readonly #parents = new Set<WeakRef<Handler>>()
   /** Lost cameras that were replaced without being unmounted. */

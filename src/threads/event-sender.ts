@@ -1,4 +1,4 @@
-import { Subscription } from 'rxjs'
+import * as rxjs from 'rxjs'
 import type { Endpoint, SubscribeOptions } from '../client/endpoint.js'
 import { EventQueue } from './event-queue.js'
 import { EVENT_WINDOW, type StreamEvent, type ToConnection } from './protocol.js'
@@ -8,7 +8,7 @@ import { toWire, type WireError } from './wire-error.js'
 export class EventSender {
   readonly #endpoint: Endpoint
   readonly #send: (message: ToConnection) => void
-  readonly #streams = new Map<number, Subscription>()
+  readonly #streams = new Map<number, rxjs.Subscription>()
   readonly #queue = new EventQueue()
   #undelivered = 0
 
@@ -20,7 +20,7 @@ export class EventSender {
   /** Replaces any stream of this number. */
   subscribe(stream: number, options: SubscribeOptions): void {
     this.unsubscribe(stream)
-    const subscription = new Subscription(() => this.#streams.delete(stream))
+    const subscription = new rxjs.Subscription(() => this.#streams.delete(stream))
     this.#streams.set(stream, subscription)
     subscription.add(
       this.#endpoint.subscribe(options).subscribe({

@@ -1,4 +1,5 @@
-import { Subject, type Subscription } from 'rxjs'
+import type { Subscription } from 'rxjs'
+import { LazySubject } from '../actor/lazy-subject.js'
 import type { Value } from '../control/types.js'
 import type { Host } from '../handler/nesting/host.js'
 import type { TableChange } from '../handler/nesting/table.js'
@@ -21,9 +22,9 @@ export class MirrorWriter implements Mirror {
   /** As in `Hello`. */
   readonly subscriptions = sharedWord(0)
   /** Emits when the cells change. The message must be sent at once. */
-  readonly layouts = new Subject<Layout>()
+  readonly layouts = new LazySubject<Layout>()
   /** Emits when a subscription is on its way, and something is about to be reported. */
-  readonly awaited = new Subject<void>()
+  readonly awaited = new LazySubject<void>()
   /** By id. */
   readonly #entries = new Map<number, Entry>()
   /** The ids that readers may have an old cell for. */

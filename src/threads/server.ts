@@ -1,5 +1,5 @@
 import { threadId } from 'node:worker_threads'
-import { Subscription } from 'rxjs'
+import * as rxjs from 'rxjs'
 import type { Awaitable } from '../actor/awaitable.js'
 import { describeCycle, follow, startProbing, stopProbing } from '../actor/probes.js'
 import { Wait, Waiter, runAs, runDetached, runFor, type Probe } from '../actor/wait-graph.js'
@@ -55,7 +55,7 @@ export class Server {
       doorbell,
     }
 
-    const links = new Subscription(() => servers.delete(this.#readAhead))
+    const links = new rxjs.Subscription(() => servers.delete(this.#readAhead))
     servers.add(this.#readAhead)
     links.add(mirror.layouts.subscribe((layout) => channel.send({ type: 'layout', ...layout })))
     links.add(mirror.awaited.subscribe(this.#readAhead))

@@ -7,7 +7,7 @@ import {
   type Endpoint,
   type SubscribeOptions,
 } from '../client/endpoint.js'
-import { GuardedObservable } from '../client/guarded-observable.js'
+import { guardedObservable } from '../client/guarded-observable.js'
 import type { Descriptor, Enumeration } from '../control/descriptor.js'
 import type { Lookup } from '../control/directory.js'
 import type { ControlEvent } from '../control/event.js'
@@ -67,7 +67,7 @@ export class ThreadEndpoint implements Endpoint {
   }
 
   subscribe({ ids, initial, feedback, persistent, keepAlive = true }: SubscribeOptions = {}): Observable<ControlEvent> {
-    return new GuardedObservable((subscriber) => {
+    return guardedObservable((subscriber) => {
       this.#link.checkOpen()
       this.#link.events.subscribe(
         {

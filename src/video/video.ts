@@ -2,7 +2,7 @@ import type { Observable } from 'rxjs'
 import { quietly } from '../actor/awaitable.js'
 import { runDetached } from '../actor/wait-graph.js'
 import type { Controls } from '../client/controls.js'
-import { GuardedObservable } from '../client/guarded-observable.js'
+import { guardedObservable } from '../client/guarded-observable.js'
 import type { Inputs } from '../client/keyed-batch.js'
 import { ControlError } from '../control/control-error.js'
 import { checkOptions, checkRule, checkSignal } from '../control/options.js'
@@ -135,7 +135,7 @@ export class Video<K extends Key = Key> implements AsyncIterable<Frame<K>> {
 
   /** Copies of the frames, which operators may keep. It completes and fails as a loop does. */
   frames(): Observable<Frame<K>> {
-    return new GuardedObservable((subscriber) => {
+    return guardedObservable((subscriber) => {
       const frames = this[Symbol.asyncIterator]()
       runDetached(async () => {
         for await (const frame of frames) subscriber.next(frame.copy())

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os'
 import { basename, dirname, join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { CAPABILITY } from '../../src/linux/abi/constants.js'
-import { scanDevices } from '../../src/linux/list-devices.js'
+import { scanDevices } from '../../src/linux/scan-devices.js'
 import { MockDriver } from './device/mock-driver.js'
 
 const { videoCapture, metaCapture, videoM2m, streaming, deviceCaps } = CAPABILITY

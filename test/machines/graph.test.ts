@@ -4,8 +4,8 @@ import { CID, Handler } from 'v4l2-controls'
 import { afterEach, expect, test, vi } from 'vitest'
 import { transition } from 'xstate'
 import { adjacencyMapToArray, getAdjacencyMap, getSimplePaths } from 'xstate/graph'
-import { autoClusterMachine } from '../../machines/auto-cluster.js'
-import { clusterMachine } from '../../machines/cluster.js'
+import { createAutoClusterMachine } from '../../machines/auto-cluster.js'
+import { createClusterMachine } from '../../machines/cluster.js'
 import { State } from '../../machines/state.js'
 import { scenarioProperty } from '../../props/runtime/index.js'
 import { HEAVY, codeOf, never } from '../support/drivers.js'
@@ -24,6 +24,7 @@ function edgesOf(machine) {
   }))
 }
 
+const [clusterMachine, autoClusterMachine] = [createClusterMachine(), createAutoClusterMachine()]
 const cluster = edgesOf(clusterMachine)
 const auto = edgesOf(autoClusterMachine)
 

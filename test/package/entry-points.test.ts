@@ -28,6 +28,15 @@ test('the main entry points load neither koffi nor fast-check, and the virtual p
   expect(without(['fast-check'], `await import('v4l2-controls/props')`).stderr).toContain('loaded fast-check')
 })
 
+test('RxJS is loaded by the first subscription, and is then the copy that the program has', () => {
+  const start = `const cam = await (await import('v4l2-controls')).openControls('demo')
+    await cam.set({ contrast: 7 })`
+  expect(without(['rxjs'], start)).toMatchObject({ status: 0, stderr: '' })
+  const subscribing = `${start}; const changes = cam.changes()
+    console.log(changes instanceof (await import('rxjs')).Observable)`
+  expect(without(['koffi'], subscribing)).toMatchObject({ stdout: 'true\n', stderr: '' })
+})
+
 test.each(readdirSync(`${ROOT}api`))('in %s, each export has a comment and nothing is any', (name) => {
   const report = readFileSync(`${ROOT}api/${name}`, 'utf8')
   expect(report).toMatch(/@public\nexport/)

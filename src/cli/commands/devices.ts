@@ -1,6 +1,7 @@
 import { printable } from '../../control/text.js'
 import { jsonRows } from '../../files/json-text.js'
-import { listDevices, type DeviceInfo } from '../../linux/list-devices.js'
+import type { DeviceInfo } from '../../linux/device-info.js'
+import { listDevices } from '../../linux/list-devices.js'
 import type { Command } from '../command.js'
 
 export const command: Command = {

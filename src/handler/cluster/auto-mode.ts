@@ -1,5 +1,5 @@
 import {
-  autoClusterMachine,
+  createAutoClusterMachine,
   type AutoClusterAction,
   type AutoClusterEvent,
   type AutoClusterTag,
@@ -8,11 +8,11 @@ import { State } from '../../../machines/state.js'
 import { FLAG } from '../../control/flags.js'
 import type { Value } from '../../control/types.js'
 
-const NEW = State.initial<AutoClusterEvent, AutoClusterAction, AutoClusterTag>(autoClusterMachine)
+let initial: State<AutoClusterEvent, AutoClusterAction, AutoClusterTag> | undefined
 
 /** One auto cluster's place in the auto-cluster machine. */
 export class AutoMode {
-  state = NEW
+  state = (initial ??= State.initial(createAutoClusterMachine()))
 
   constructor(
     readonly manualValue: number,

@@ -1,5 +1,5 @@
 import {
-  clusterMachine,
+  createClusterMachine,
   type ClusterAction,
   type ClusterReport,
   type ClusterRequest,
@@ -17,12 +17,13 @@ import { ClusterRun, type ClusterState, type Driver } from './cluster-run.js'
 import type { LocalOwner } from '../state/local-owner.js'
 import type { Item, Read, Slot, Write } from '../state/slot.js'
 
-const IDLE = State.initial<ClusterRequest | ClusterReport, ClusterAction>(clusterMachine)
+/** Made with the first cluster, so that a program that only uses devices builds no machine. */
+let idle: State<ClusterRequest | ClusterReport, ClusterAction> | undefined
 
 /** Controls of one handler that share their first member's ops. It turns each call into a request to the machine. */
 export class Cluster implements ClusterState {
   readonly master: Slot
-  phase = IDLE
+  phase = (idle ??= State.initial(createClusterMachine()))
   /** The read or write under way. */
   run: ClusterRun | undefined = undefined
 

@@ -1,7 +1,8 @@
-import { Subject, type Observable } from 'rxjs'
+import type { Observable } from 'rxjs'
 import type { Awaitable } from '../../actor/awaitable.js'
+import { LazySubject } from '../../actor/lazy-subject.js'
 import type { BatchItem, BatchKind, BatchOptions, Endpoint, SubscribeOptions } from '../../client/endpoint.js'
-import { GuardedObservable } from '../../client/guarded-observable.js'
+import { guardedObservable } from '../../client/guarded-observable.js'
 import { inCallersKeys, valuesByKey } from '../../client/keyed-batch.js'
 import { ControlError, codeOf } from '../../control/control-error.js'
 import { is32Bit, type Descriptor, type Enumeration } from '../../control/descriptor.js'
@@ -29,7 +30,7 @@ export class HandlerEndpoint implements Endpoint, Handle {
   readonly name: string
   readonly directory: Table
   readonly order = new CallOrder()
-  readonly #closing = new Subject<void>()
+  readonly #closing = new LazySubject<void>()
   #closed = false
 
   constructor(
@@ -132,7 +133,7 @@ export class HandlerEndpoint implements Endpoint, Handle {
   }
 
   subscribe(options: SubscribeOptions = {}): Observable<ControlEvent> {
-    return new GuardedObservable((subscriber) => {
+    return guardedObservable((subscriber) => {
       this.#checkOpen()
       const complete = (): void => subscriber.complete()
       for (const closing of [this.#closing, this.handler.closing]) subscriber.add(closing.subscribe(complete))

@@ -1,4 +1,4 @@
-import { Subscription, type Subscriber } from 'rxjs'
+import * as rxjs from 'rxjs'
 import { attempt } from '../../actor/awaitable.js'
 import { currentWaiter, runDetached } from '../../actor/wait-graph.js'
 import type { SubscribeOptions } from '../../client/endpoint.js'
@@ -16,7 +16,7 @@ import { TaskCall } from './task-call.js'
 interface Part extends Watcher {
   ignoredOrigin: object | undefined
   readonly slots: Set<Slot>
-  readonly links: Subscription
+  readonly links: rxjs.Subscription
 }
 
 /** One subscription on a handle. It follows the table as parts come and go, and ends when the last is lost. */
@@ -29,7 +29,7 @@ export class Watch {
   constructor(
     readonly handle: Handle,
     readonly options: SubscribeOptions,
-    readonly subscriber: Subscriber<ControlEvent>,
+    readonly subscriber: rxjs.Subscriber<ControlEvent>,
   ) {
     const { table } = handle.handler
     const slots = options.ids ? [...new Set(options.ids)].map((id) => findOrThrow(table, id)) : [...table.values()]
@@ -142,7 +142,12 @@ export class Watch {
 
   #newPart(): Part {
     const ignoredOrigin = this.options.feedback ? undefined : this.handle
-    return { ignoredOrigin, next: (event) => this.subscriber.next(event), slots: new Set(), links: new Subscription() }
+    return {
+      ignoredOrigin,
+      next: (event) => this.subscriber.next(event),
+      slots: new Set(),
+      links: new rxjs.Subscription(),
+    }
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Observable } from 'rxjs'
+import type { LazySubject } from '../../actor/lazy-subject.js'
 import type { LocalOwner } from '../state/local-owner.js'
 import type { Mount } from './mount.js'
 import type { OpenCalls } from './open-calls.js'
@@ -14,6 +14,6 @@ export interface Host {
   /** The calls through its handles that are waiting or running. */
   readonly calls: OpenCalls
   /** Emits when it has closed. */
-  readonly closing: Observable<void>
+  readonly closing: LazySubject<void>
   checkOpen(): void
 }

@@ -1,4 +1,4 @@
-import { Subject } from 'rxjs'
+import { LazySubject } from '../../actor/lazy-subject.js'
 import type { BatchKind, BatchOptions } from '../../client/endpoint.js'
 import { is32Bit, isEnumerated, type Enumeration } from '../../control/descriptor.js'
 import { Directory } from '../../control/directory.js'
@@ -15,7 +15,7 @@ export interface TableChange {
 /** The controls that a handler refers to: its own and inherited ones alike, so depth costs nothing. */
 export class Table extends Directory<Slot> {
   /** Emits once for all that one `add`, `include`, `mount` or `unmount` did. */
-  readonly changed = new Subject<TableChange>()
+  readonly changed = new LazySubject<TableChange>()
   /** A webcam's twin answers or refuses here the batches that would not reach its front. It has no aliases. */
   screen:
     ((kind: BatchKind, items: readonly { id: number }[], options: BatchOptions) => Value[] | undefined) | undefined

@@ -1,4 +1,4 @@
-import { ReplaySubject } from 'rxjs'
+import { LazySubject } from '../../actor/lazy-subject.js'
 import { Mailbox } from '../../actor/mailbox.js'
 import { runDetached } from '../../actor/wait-graph.js'
 import { CHANGE, type ControlEvent } from '../../control/event.js'
@@ -16,7 +16,7 @@ interface Notice {
 /** Collects what an owner's turn changes, and makes it known when the turn is over. */
 export class Journal {
   /** Completes when the owner closes, and fails when it is lost. */
-  readonly ended = new ReplaySubject<never>()
+  readonly ended = new LazySubject<never>()
   readonly #touched: ControlState[] = []
   #firstNotice: Notice | undefined
   #lastNotice: Notice | undefined

@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs'
 import type { BatchItem, BatchOptions, Endpoint, SubscribeOptions } from '../../client/endpoint.js'
-import { GuardedObservable } from '../../client/guarded-observable.js'
+import { guardedObservable } from '../../client/guarded-observable.js'
 import { ControlError, toControlError } from '../../control/control-error.js'
 import type { Descriptor, Enumeration } from '../../control/descriptor.js'
 import type { Lookup } from '../../control/directory.js'
@@ -110,7 +110,7 @@ export class DeviceEndpoint implements Endpoint {
   }
 
   subscribe(options: SubscribeOptions = {}): Observable<ControlEvent> {
-    return new GuardedObservable((subscriber) => this.#listeners.add(subscriber, options))
+    return guardedObservable((subscriber) => this.#listeners.add(subscriber, options))
   }
 
   close(): Promise<void> {
