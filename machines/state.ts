@@ -5,6 +5,33 @@ export interface Step<Event extends string, Action extends string, Tag extends s
   readonly event: Event
   readonly state: State<Event, Action, Tag>
   readonly actions: readonly Action[]
+  /** The same actions, linked. */
+  readonly first: Instruction<Event, Action, Tag> | undefined
+}
+
+/** One action of a step, which leads to the next with no lookup. */
+export class Instruction<Event extends string, Action extends string, Tag extends string = never> {
+  /** An inline cache, as a state has. */
+  #event = ''
+  #following: Instruction<Event, Action, Tag> | undefined
+
+  /** @param state The state that the step leads to. */
+  constructor(
+    readonly action: Action,
+    readonly state: State<Event, Action, Tag>,
+    readonly next: Instruction<Event, Action, Tag> | undefined,
+  ) {}
+
+  /** For the last of a step: the first instruction of the step that this event then causes. */
+  on(event: Event): Instruction<Event, Action, Tag> | undefined {
+    return event === this.#event ? this.#following : this.#find(event)
+  }
+
+  #find(event: Event): Instruction<Event, Action, Tag> | undefined {
+    this.#following = this.state.on(event).first
+    this.#event = event
+    return this.#following
+  }
 }
 
 /**
@@ -44,7 +71,10 @@ export class State<Event extends string, Action extends string, Tag extends stri
     const machine = this.#snapshot.machine as AnyStateMachine
     const [snapshot, actions] = transition(machine, this.#snapshot, { type })
     const state = this.#known.get(nameOf(snapshot.value as StateValue)) ?? new State(snapshot, this.#known)
-    const step = { event: type, state, actions: actions.map((action) => action.type as Action) }
+    const names = actions.map((action) => action.type as Action)
+    let first: Instruction<Event, Action, Tag> | undefined
+    for (const name of names.toReversed()) first = new Instruction(name, state, first)
+    const step = { event: type, state, actions: names, first }
     this.#steps.set(type, step)
     return step
   }

@@ -12,6 +12,8 @@ import type { AutoMode } from './auto-mode.js'
 import type { LocalOwner } from '../state/local-owner.js'
 import type { Item, Slot, Unit, Write } from '../state/slot.js'
 
+export type Phase = State<ClusterRequest | ClusterReport, ClusterAction>
+
 export type OpName = 'try' | 'set' | 'getVolatile'
 
 /** A cluster's driver, as a run sees it. */
@@ -28,7 +30,8 @@ export interface ClusterState extends Unit {
   readonly members: readonly Slot[]
   readonly driver: Driver
   readonly mode?: AutoMode | undefined
-  phase: State<ClusterRequest | ClusterReport, ClusterAction>
+  /** Kept up to date wherever other code can look: within an op, and between runs. */
+  phase: Phase
   run: ClusterRun | undefined
 }
 
@@ -49,53 +52,51 @@ export class ClusterRun {
     readonly write: Write | undefined,
   ) {}
 
-  /** Sends an event to the machine, and then each report, until it asks for nothing more. */
-  send(first: ClusterRequest | ClusterReport): Awaitable<void> {
-    const { cluster } = this
-    const { members, driver } = cluster
-    for (let event: typeof first | undefined = first, { phase } = cluster; event !== undefined;) {
-      const { state, actions }: ReturnType<typeof phase.on> = phase.on(event)
-      cluster.phase = phase = state
-      let report: Awaitable<ClusterReport> | undefined
-      for (let i = 0; i < actions.length; i++) {
-        switch (actions[i]!) {
-          case 'stageCurrent':
-            stageCurrent(members)
-            break
-          case 'stageNamed':
-            stageNamed(this.items)
-            break
-          case 'checkGrabs':
-            report = this.checkGrabs()
-            break
-          case 'callTry':
-            report = driver.ops.try ? this.call('try') : 'DONE'
-            break
-          case 'compare':
-            report = needsWriting(members) ? 'CHANGED' : 'UNCHANGED'
-            break
-          case 'callSet':
-            report = driver.ops.set ? this.call('set') : 'DONE'
-            break
-          case 'commit':
-            this.commit()
-            break
-          case 'answer':
-            this.answer()
-            break
-          case 'callGetVolatile':
-            report = driver.ops.getVolatile ? this.call('getVolatile') : 'DONE'
-            break
-          case 'markAllNew':
-            markAllNew(members)
-            break
-          case 'rollBack':
-            this.rollBack()
-        }
+  /**
+   * Sends an event to the machine, and then each report, until it has an answer or rolls back. The actions may come in
+   * any order. They are tested in that of a plain write, which so takes one pass, and is quicker than by a `switch`.
+   */
+  send(event: ClusterRequest | ClusterReport): Awaitable<void> {
+    const { members, driver, phase } = this.cluster
+    let report: Awaitable<ClusterReport>
+    for (let due = phase.on(event).first!; ;) {
+      if (due.action === 'stageCurrent') {
+        stageCurrent(members)
+        due = due.next!
       }
-      if (typeof report === 'object') return this.sendWhenDone(report)
-      event = report
+      if (due.action === 'markAllNew') {
+        markAllNew(members)
+        due = due.next!
+      }
+      if (due.action === 'stageNamed') {
+        stageNamed(this.items)
+        due = due.next!
+      }
+      if (due.action === 'checkGrabs') due = due.on(this.checkGrabs())!
+      if (due.action === 'callTry') {
+        report = driver.ops.try ? this.call('try', due.state) : 'DONE'
+        if (typeof report === 'object') break
+        due = due.on(report)!
+      }
+      if (due.action === 'compare') due = due.on(needsWriting(members) ? 'CHANGED' : 'UNCHANGED')!
+      if (due.action === 'callSet') {
+        report = driver.ops.set ? this.call('set', due.state) : 'DONE'
+        if (typeof report === 'object') break
+        due = due.on(report)!
+      }
+      if (due.action === 'commit') {
+        this.commit()
+        due = due.next!
+      }
+      if (due.action === 'answer') return this.answer(due.state)
+      if (due.action === 'rollBack') return this.rollBack(due.state)
+      if (due.action === 'callGetVolatile') {
+        report = driver.ops.getVolatile ? this.call('getVolatile', due.state) : 'DONE'
+        if (typeof report === 'object') break
+        due = due.on(report)!
+      }
     }
+    return this.sendWhenDone(report)
   }
 
   addProvisional(change: Provisional): void {
@@ -119,7 +120,8 @@ export class ClusterRun {
     return 'DONE'
   }
 
-  private call(name: OpName): Awaitable<ClusterReport> {
+  private call(name: OpName, phase: Phase): Awaitable<ClusterReport> {
+    this.cluster.phase = phase
     const { owner, driver } = this.cluster
     const scope = new Scope(owner.actor)
     const op = driver.bind(name, scope, this)
@@ -165,7 +167,7 @@ export class ClusterRun {
     }
   }
 
-  private answer(): void {
+  private answer(phase: Phase): void {
     const { items } = this
     const isSingle = this.write?.kind === 'single'
     for (let i = 0; i < items.length; i++) {
@@ -173,16 +175,17 @@ export class ClusterRun {
       item.value = isSingle ? item.slot.value : item.slot.pending
     }
     this.provisional?.forEach((change) => change.keep())
-    this.end()
+    this.end(phase)
   }
 
-  private rollBack(): never {
+  private rollBack(phase: Phase): never {
     this.provisional?.reverse().forEach((change) => change.undo())
-    this.end()
+    this.end(phase)
     throw this.error!
   }
 
-  private end(): void {
+  private end(phase: Phase): void {
+    this.cluster.phase = phase
     this.cluster.run = undefined
     this.cluster.mode?.send('STAY')
   }

@@ -1,9 +1,4 @@
-import {
-  createClusterMachine,
-  type ClusterAction,
-  type ClusterReport,
-  type ClusterRequest,
-} from '../../../machines/cluster.js'
+import { createClusterMachine, type ClusterRequest } from '../../../machines/cluster.js'
 import { State } from '../../../machines/state.js'
 import { inOrder, type Awaitable } from '../../actor/awaitable.js'
 import { ControlError } from '../../control/control-error.js'
@@ -13,12 +8,12 @@ import { FLAG } from '../../control/flags.js'
 import { parseValue } from '../../control/parse-value.js'
 import { defaultValue } from '../../control/values.js'
 import type { AutoMode } from './auto-mode.js'
-import { ClusterRun, type ClusterState, type Driver } from './cluster-run.js'
+import { ClusterRun, type ClusterState, type Driver, type Phase } from './cluster-run.js'
 import type { LocalOwner } from '../state/local-owner.js'
 import type { Item, Read, Slot, Write } from '../state/slot.js'
 
 /** Made with the first cluster, so that a program that only uses devices builds no machine. */
-let idle: State<ClusterRequest | ClusterReport, ClusterAction> | undefined
+let idle: Phase | undefined
 
 /** Controls of one handler that share their first member's ops. It turns each call into a request to the machine. */
 export class Cluster implements ClusterState {
