@@ -1,9 +1,9 @@
-import { AsyncLocalStorage, createHook, executionAsyncResource, type AsyncHook } from 'node:async_hooks'
+import { AsyncLocalStorage, createHook, executionAsyncResource } from 'node:async_hooks'
 
 /** A value that follows code through its promises, timers and callbacks, as in `AsyncLocalStorage`. */
 export interface AsyncContext<T> {
   getStore(): T | undefined
-  run<R>(store: T | undefined, code: () => R): R
+  run<A, R>(store: T | undefined, code: (argument: A) => R, argument: A): R
 }
 
 /**
@@ -22,7 +22,7 @@ type Resource<T> = Partial<Record<typeof STORE, T | undefined>>
 /** All share one field of the resources, so a thread has one. */
 class HookContext<T> implements AsyncContext<T> {
   readonly #isInUse: () => boolean
-  #hook: AsyncHook | undefined
+  #isEnabled = false
 
   constructor(isInUse: () => boolean) {
     this.#isInUse = isInUse
@@ -32,23 +32,24 @@ class HookContext<T> implements AsyncContext<T> {
     return (executionAsyncResource() as Resource<T>)[STORE]
   }
 
-  run<R>(store: T | undefined, code: () => R): R {
-    this.#hook ??= this.#enable()
+  run<A, R>(store: T | undefined, code: (argument: A) => R, argument: A): R {
+    if (!this.#isEnabled) this.#enable()
     const resource: Resource<T> = executionAsyncResource()
     const outer = resource[STORE]
     resource[STORE] = store
     try {
-      return code()
+      return code(argument)
     } finally {
       resource[STORE] = outer
     }
   }
 
-  #enable(): AsyncHook {
+  #enable(): void {
+    this.#isEnabled = true
     const isInUse = this.#isInUse
     const init = (_id: number, _type: string, _trigger: number, resource: Resource<T>): void => {
       if (isInUse()) resource[STORE] = this.getStore()
     }
-    return createHook({ init }).enable()
+    createHook({ init }).enable()
   }
 }

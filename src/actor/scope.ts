@@ -48,12 +48,12 @@ export class Scope extends Waiter {
    * Runs `code`, then waits for its subtasks. Fails if the code does, if a subtask failed and nobody looked,
    * or with `ETIMEDOUT` after `timeout` milliseconds.
    */
-  run<T>(code: () => T | PromiseLike<T>, timeout?: number): Awaitable<T> {
+  run<T, A>(code: (argument: A) => T | PromiseLike<T>, argument: A, timeout?: number): Awaitable<T> {
     if (this.actor.closed) throw this.refuse()
     this.actor.holder = this
     let result: T | PromiseLike<T>
     try {
-      result = runAs(this, code)
+      result = runAs(this, code, argument)
     } catch (error) {
       return this.fail(error, timeout)
     }

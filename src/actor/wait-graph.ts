@@ -91,8 +91,8 @@ export function currentWaiter(): Waiter | undefined {
 }
 
 /** Runs `code`, and everything it starts, on behalf of `waiter`. */
-export function runAs<T>(waiter: Waiter, code: () => T): T {
-  return running.run(waiter, code)
+export function runAs<T, A = undefined>(waiter: Waiter, code: (argument: A) => T, argument?: A): T {
+  return running.run(waiter, code, argument as A)
 }
 
 /** Runs `code` on behalf of `waiter`, or of nobody. */
@@ -102,7 +102,7 @@ export function runFor<T>(waiter: Waiter | undefined, code: () => T): T {
 
 /** Runs `code` on nobody's behalf: no one waits for the calls that it makes. */
 export function runDetached<T>(code: () => T): T {
-  return currentWaiter() ? running.run(undefined, code) : code()
+  return currentWaiter() ? running.run(undefined, () => code(), undefined) : code()
 }
 
 /** A resource that a search has reached, and how. */

@@ -1,3 +1,4 @@
+import type { AutoClusterAction } from '../../../machines/auto-cluster.js'
 import type { ClusterAction, ClusterReport, ClusterRequest } from '../../../machines/cluster.js'
 import type { State } from '../../../machines/state.js'
 import type { Awaitable } from '../../actor/awaitable.js'
@@ -19,8 +20,9 @@ export type OpName = 'try' | 'set' | 'getVolatile'
 /** A cluster's driver, as a run sees it. */
 export interface Driver {
   readonly ops: Partial<Record<OpName, unknown>>
-  /** The op, ready to be called. */
-  bind(name: OpName, scope: Scope, run: ClusterRun): () => unknown
+  /** Makes what an op is given, which `call` then takes. */
+  prepare(name: OpName, scope: Scope, run: ClusterRun): object
+  call(this: void, prepared: object): unknown
 }
 
 /** What a run needs of its cluster. */
@@ -124,9 +126,9 @@ export class ClusterRun {
     this.cluster.phase = phase
     const { owner, driver } = this.cluster
     const scope = new Scope(owner.actor)
-    const op = driver.bind(name, scope, this)
+    const op = driver.prepare(name, scope, this)
     try {
-      const running = scope.run<unknown>(op, owner.opTimeout)
+      const running = scope.run(driver.call, op, owner.opTimeout)
       return running instanceof Promise ? this.reportOn(name, scope, running) : 'DONE'
     } catch (cause) {
       return this.noteFailure(name, scope, cause)
@@ -148,23 +150,27 @@ export class ClusterRun {
   }
 
   private commit(): void {
-    const { members, master, mode, owner } = this.cluster
+    const { members, master, mode } = this.cluster
     const modeActions = mode?.follow(master.pending)
-    for (let i = 0; i < members.length; i++) {
-      const member = members[i]!
-      const orders = member === master ? undefined : modeActions
-      let changes = this.write!.changes ?? 0
-      if (changesValue(member) || orders?.includes('keepValues')) {
-        owner.journal.store(member, member.pending)
-        changes |= CHANGE.value
-      }
-      if (orders?.includes('updateFlags')) {
-        member.flags = (member.flags & ~(FLAG.inactive | FLAG.volatile)) | mode!.flags
-        changes |= CHANGE.flags
-      }
-      const isWritersOwn = member.isNew && !(changes & CHANGE.flags)
-      if (changes) owner.journal.report(member, changes, isWritersOwn ? this.write!.origin : undefined)
-    }
+    for (let i = 0; i < members.length; i++) this.commitMember(members[i]!, i === 0 ? undefined : modeActions)
+  }
+
+  private commitMember(member: Slot, orders: readonly AutoClusterAction[] | undefined): void {
+    const { journal } = this.cluster.owner
+    const { changes: more = 0, origin } = this.write!
+    let changes = changesValue(member) ? CHANGE.value : 0
+    if (orders) changes |= this.obey(member, orders)
+    if (changes & CHANGE.value) journal.store(member, member.pending)
+    changes |= more
+    if (changes) journal.report(member, changes, member.isNew && !(changes & CHANGE.flags) ? origin : undefined)
+  }
+
+  /** Does to a manual member what the auto-cluster machine named, and gives the changes. */
+  private obey(member: Slot, orders: readonly AutoClusterAction[]): number {
+    const changes = orders.includes('keepValues') ? CHANGE.value : 0
+    if (!orders.includes('updateFlags')) return changes
+    member.flags = (member.flags & ~(FLAG.inactive | FLAG.volatile)) | this.cluster.mode!.flags
+    return changes | CHANGE.flags
   }
 
   private answer(phase: Phase): void {
@@ -213,7 +219,8 @@ function markAllNew(members: readonly Slot[]): void {
 
 function needsWriting(members: readonly Slot[]): boolean {
   for (let i = 0; i < members.length; i++) {
-    if (members[i]!.has(FLAG.executeOnWrite) || changesValue(members[i]!)) return true
+    const member = members[i]!
+    if (member.has(FLAG.executeOnWrite) || changesValue(member)) return true
   }
   return false
 }

@@ -88,9 +88,12 @@ export class Held {
     if (this.scope.ended) throw this.endedError()
     const slot = Control.slotOf(control)
     if (slot.owner === this.owner) return slot
-    const { key, owner } = slot
+    throw this.foreignError(slot)
+  }
+
+  private foreignError({ key, owner }: Slot): ControlError {
     const message = `${key} belongs to ${owner.name}, but the lock held is ${this.owner.name}'s. Use the control's own calls.`
-    throw new ControlError('EINVAL', message, { key })
+    return new ControlError('EINVAL', message, { key })
   }
 
   private subtask<T>(task: () => T | Promise<T>): Promise<T> {

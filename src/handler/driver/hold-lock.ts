@@ -16,6 +16,6 @@ export function holdLock<T>(
   checkPositive('timeout', timeout, MAX_DELAY)
   return actor.call(label, () => {
     const scope = new Scope(actor, 'timeout')
-    return scope.run(() => task(scope), timeout)
+    return scope.run(task, scope, timeout)
   })
 }

@@ -5,10 +5,9 @@ import { checkFunction, checkOptions, isRecord } from '../../control/options.js'
 import { parseValue } from '../../control/parse-value.js'
 import type { Input, Kind, Value } from '../../control/types.js'
 import { copyValue } from '../../control/values.js'
-import type { ClusterRun, Driver } from '../cluster/cluster-run.js'
+import type { ClusterRun, Driver, OpName } from '../cluster/cluster-run.js'
 import { Control } from './control.js'
 import { Held } from './held.js'
-import type { LocalOwner } from '../state/local-owner.js'
 
 // Two signatures rather than one with a union: the compiler then never infers an op's result,
 // so an op can mention the very control that it is being added with.
@@ -27,12 +26,19 @@ export interface Ops {
 
 /** What an op is given: the cluster's new values, and everything that a held lock allows. */
 export class Op extends Held {
+  private readonly name: OpName
   private readonly run: ClusterRun
 
   /** @internal */
-  constructor(owner: LocalOwner, scope: Scope, run: ClusterRun) {
-    super(owner, scope)
+  constructor(name: OpName, scope: Scope, run: ClusterRun) {
+    super(run.cluster.owner, scope)
+    this.name = name
     this.run = run
+  }
+
+  /** @internal Calls the driver's function that it was made for. */
+  static callDriver(this: void, op: Op): unknown {
+    return (op.run.cluster.driver.ops as Ops)[op.name]!(op)
   }
 
   /** The cluster's first member, whose op this is. */
@@ -73,7 +79,9 @@ export class Op extends Held {
 
 /** @internal */
 export const OP_NAMES = ['try', 'set', 'getVolatile'] as const
-const NO_DRIVER: Driver = { ops: {}, bind: () => () => {} }
+
+const prepare = (name: OpName, scope: Scope, run: ClusterRun): Op => new Op(name, scope, run)
+const NO_DRIVER = driverOf({})
 
 /** @internal Throws `EINVAL` for a misspelt op, which would otherwise never be called. */
 export function driverOf(ops?: Ops): Driver {
@@ -82,11 +90,5 @@ export function driverOf(ops?: Ops): Driver {
   const isInstance = isRecord(ops) && Object.getPrototypeOf(ops) !== Object.prototype
   if (!isInstance) checkOptions('op', ops, OP_NAMES)
   for (const name of OP_NAMES) if (ops[name] !== undefined) checkFunction(`The ${name} op`, ops[name])
-  return {
-    ops,
-    bind(name, scope, run) {
-      const op = new Op(run.cluster.owner, scope, run)
-      return () => ops[name]!(op)
-    },
-  }
+  return { ops, prepare, call: Op.callDriver }
 }

@@ -4,7 +4,7 @@ import { currentWaiter, runFor } from '../../actor/wait-graph.js'
 import { abortedError, checkNotAborted, onAbort } from '../../client/abort.js'
 import { codeOf, toControlError, withDetails, type ControlError } from '../../control/control-error.js'
 import type { Host } from '../nesting/host.js'
-import type { Owner, Stoppable } from '../state/slot.js'
+import type { Owner, Stoppable, Write } from '../state/slot.js'
 import type { CallOrder, Ticket } from './call-order.js'
 
 /** An open handle, as its calls see it. */
@@ -13,6 +13,8 @@ export interface Handle {
   readonly order: CallOrder
   /** Whether it serves another thread, whose calls were made some time before they arrive. */
   readonly isRemote: boolean
+  /** How it makes a plain `S_EXT_CTRLS`. */
+  readonly setting: Write
 }
 
 /**

@@ -14,7 +14,7 @@ import { checkReadable, checkWritable } from './access.js'
 import { Batch, type Answer, type Request } from './batch.js'
 import type { Host } from '../nesting/host.js'
 import { readOne, writeOne } from '../state/single.js'
-import type { Owner, Slot } from '../state/slot.js'
+import type { Owner, Slot, Write } from '../state/slot.js'
 import { byOwner, type Table } from '../nesting/table.js'
 import { CallOrder } from './call-order.js'
 import type { Handle } from './handle-call.js'
@@ -30,6 +30,7 @@ export class HandlerEndpoint implements Endpoint, Handle {
   readonly name: string
   readonly directory: Table
   readonly order = new CallOrder()
+  readonly setting: Write = { kind: 'set', origin: this }
   readonly #closing = new LazySubject<void>()
   #closed = false
 

@@ -39,7 +39,7 @@ export class SingleWrite extends HandleCall<Answer> implements Item {
     const items = [this]
     this.value = checkItem('set', this, items)
     this.stage = 'running'
-    const running = this.slot.unit.write(items, { kind: 'set', origin: this.handle })
+    const running = this.slot.unit.write(items, this.handle.setting)
     if (running) return this.finishAfter(running)
     this.stage = 'done'
   }
