@@ -7,8 +7,8 @@ export interface AsyncContext<T> {
 }
 
 /**
- * Before Node 24, `AsyncLocalStorage` is a hook that copies its value to every promise of the thread, for good. There, a
- * hook of our own does the same only while `isInUse`. What starts while that is false may have any older value, or none.
+ * Before Node 24, `AsyncLocalStorage` is a hook that copies its value to every new promise of the thread. There, a hook of
+ * our own copies it only while `isInUse`. What starts while that is false may have any older value, or none.
  */
 export function createAsyncContext<T>(isInUse: () => boolean): AsyncContext<T> {
   const storage = new AsyncLocalStorage<T | undefined>()
@@ -19,7 +19,7 @@ const STORE = Symbol('store')
 
 type Resource<T> = Partial<Record<typeof STORE, T | undefined>>
 
-/** All share one field of the resources, so a thread has one. */
+/** Every instance uses the same `STORE` field, so make only one. */
 class HookContext<T> implements AsyncContext<T> {
   readonly #isInUse: () => boolean
   #isEnabled = false

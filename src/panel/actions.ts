@@ -88,7 +88,7 @@ export class Actions {
     const drag = latest ? (this.#drags.get(id) ?? 0) + 1 : undefined
     if (drag) this.#drags.set(id, drag)
     const value = (await this.#controls.set({ [id]: wanted }, { latest }))[id]!
-    // A write that another tab's has replaced gets that one's value, which is no adjustment.
+    // If another tab's write came meanwhile, this value is that one's or soon gives way to it, so it needs no remark.
     const isOvertaken = drag !== undefined && drag !== this.#drags.get(id)
     return { status: isOvertaken || sameValue(wanted, value) ? 'applied' : 'adjusted', value }
   }

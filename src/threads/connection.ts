@@ -78,8 +78,9 @@ export class Connection extends Controls {
     return new Promise((resolve, reject) => {
       const { directory } = this.endpoint
       let items: BatchItem[] | undefined
+      // Put off, because looking up a key that is gone reads the channel, and so would fail the next call within this one.
       const fail = (error: unknown): void =>
-        reject(items ? inCallersKeys(error, directory, keys, items) : toControlError(error))
+        queueMicrotask(() => reject(items ? inCallersKeys(error, directory, keys, items) : toControlError(error)))
       try {
         items = itemsOf(directory, keys, inputs, kind === 'try')
         this.#link.send(batchCall(kind, items, options), (values: Value[]) => resolve(valuesByKey(keys, values)), fail)

@@ -88,15 +88,18 @@ export class Link {
     const waiter = new Waiter()
     let outcome: { result: T } | { error: Error } | undefined
     call.caller = CALLER.blocks
-    this.#begin(
-      call,
-      waiter,
-      (result: T) => (outcome = { result }),
-      (error) => (outcome = { error }),
-    )
     const isDone = (): boolean => (this.#channel.drain(), outcome !== undefined)
-    block(waiter, doorbell, timeout, isDone, () => this.#channel.send({ type: 'hurry', call: call.call }))
-    waiter.end()
+    try {
+      this.#begin(
+        call,
+        waiter,
+        (result: T) => (outcome = { result }),
+        (error) => (outcome = { error }),
+      )
+      block(waiter, doorbell, timeout, isDone, () => this.#channel.send({ type: 'hurry', call: call.call }))
+    } finally {
+      waiter.end()
+    }
     if (!outcome) {
       this.#finish(call.call)
       const advice = 'Its thread may be dead or busy, and the write may still happen.'
@@ -135,7 +138,8 @@ export class Link {
   }
 
   #begin(call: RemoteCall, waiter: Waiter | undefined, resolve: Pending['resolve'], reject: Pending['reject']): void {
-    // The mirror is dear to read while the owner writes to it, and news of a close is on its way to calls that wait.
+    // The mirror is slow to read while the owner writes to it. So a call that holds nothing up, and that follows
+    // others, hears of a close as they do: by a message.
     if (this.#refusal || this.#pending.size === 0 || waiter) this.checkOpen()
     call.call = ++this.#lastCall
     this.#channel.send(call)

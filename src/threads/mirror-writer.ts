@@ -75,11 +75,11 @@ export class MirrorWriter implements Mirror {
     for (const id of this.#entries.keys()) this.#remove(id)
   }
 
-  /** One word cannot tear, so the readers stay on the first copy. None reads the second until the next atomic store. */
+  /** One word cannot tear, so the readers need not be moved to the other copy. */
   #publishWord(entry: Entry): void {
-    const { words } = entry.cell
-    Atomics.store(words, 0, (words[1] = Number((entry.value = entry.slot.settled))))
+    write(entry.cell, (entry.value = entry.slot.settled), 0)
     this.#advance()
+    write(entry.cell, entry.value, 1)
   }
 
   #advance(): void {

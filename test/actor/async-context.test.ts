@@ -5,11 +5,12 @@ import { CID, Handler } from 'v4l2-controls'
 import { connect, share } from 'v4l2-controls/threads'
 import { expect, test } from 'vitest'
 import { createAsyncContext } from '../../src/actor/async-context.js'
-import { codeOf, tick } from '../support/drivers.js'
+import { codeOf, tick, withGain } from '../support/drivers.js'
+import { inWorker } from '../support/workers.js'
 
 const hasHook = 'kResourceStore' in new AsyncLocalStorage()
 
-// First, because the next test's context is in use for good.
+// First, because the last test's context is in use for good.
 test('once all ops have ended, however they did, new promises are left alone', async () => {
   const marks = () => Object.getOwnPropertySymbols(Promise.resolve()).length
   const handler = new Handler('sensor', { opTimeout: 5 })
@@ -26,6 +27,21 @@ test('once all ops have ended, however they did, new promises are left alone', a
   })
   await cam.close()
   expect(marks()).toBe(atRest)
+})
+
+test('a setSync that is refused leaves new promises alone too', async () => {
+  const { result } = inWorker(
+    async ({ Handler, connect }, { ticket }) => {
+      const marks = () => Object.getOwnPropertySymbols(Promise.resolve()).length
+      const cam = await connect(ticket)
+      await new Handler().withLock(() => cam.close())
+      const atRest = marks()
+      const code = await (async () => cam.setSync({ gain: 1 }))().catch((error) => error.code)
+      return [code, marks() - atRest]
+    },
+    { ticket: share(withGain().handler) },
+  )
+  expect(await result).toEqual(['ENODEV', 0])
 })
 
 test('a context has the value that AsyncLocalStorage has, by whatever way the code goes on', async () => {

@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { lastValueFrom } from 'rxjs'
+import { Subscriber, lastValueFrom } from 'rxjs'
 import { CID, Handler } from 'v4l2-controls'
 import { afterEach, describe, expect, test, vi } from 'vitest'
 import { HEAVY, BYTE, codeOf, collect, errno, failureOf, gate, never, tick, withGain } from '../support/drivers.js'
@@ -345,4 +345,15 @@ test('held.setup gives the hardware its values within the turn, and is EBUSY wit
 
   const hue = handler.add(CID.HUE, { max: 9, ops: { set: (op) => op.setup() } })
   await expect(hue.set(1)).rejects.toMatchObject({ code: 'EBUSY' })
+})
+
+test('events never come out of order, even after a subscriber that RxJS does not guard has thrown', async () => {
+  const { handler, cam } = withGain()
+  const heard: unknown[] = []
+  const changes = handler.open().changes()
+  changes.subscribe(({ value }) => heard.push(value) === 1 && cam.set({ gain: 2 }))
+  changes.subscribe(new Subscriber({ next: () => heard.length === 1 && JSON.parse('') } as any))
+  await codeOf(cam.set({ gain: 1 }))
+  await cam.set({ gain: 3 })
+  expect(heard).toEqual([1, 3])
 })

@@ -266,3 +266,14 @@ describe('endings', () => {
     expect([status, stdout]).toEqual([0, '4\n'])
   })
 })
+
+test('a burst of writes to a part that has just been unmounted fails, each in its turn', async () => {
+  const [camera, part] = [new Handler('camera'), withGain().cam]
+  await camera.mount(part)
+  const cam = await connect(share(camera))
+  await camera.unmount(part)
+  const failed: number[] = []
+  const calls = Array.from({ length: 3000 }, (_, i) => cam.set({ gain: 1 }).catch(() => failed.push(i)))
+  await Promise.all(calls)
+  expect(failed).toEqual(calls.map((_, i) => i))
+})

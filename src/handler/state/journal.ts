@@ -127,5 +127,7 @@ function deliverAll(first: Notice): void {
       notice.watcher.next(notice.event)
   } finally {
     isDelivering = false
+    // After a throw, what is left must not come out behind newer events.
+    while (caused.size > 0) caused.take()
   }
 }

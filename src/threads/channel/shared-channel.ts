@@ -11,8 +11,9 @@ import { Consumer, Producer, type RingMemory } from './ring-buffer.js'
 type Posted<Message> = [number: number, message: Message] | typeof WAKE
 const WAKE = 0
 
-/** In milliseconds. If the last message came after less silence than the first, the next is polled for during the second. */
+/** In milliseconds. An exchange is quick if its last message came after a shorter silence than this. */
 const QUICK_REPLY = 0.2
+/** In milliseconds. How long the next reply of a quick exchange is polled for. */
 const MAX_POLLING = 0.1
 /** After this many messages, the rest of the thread gets a turn. */
 const MAX_RUN = 1024
