@@ -23,12 +23,24 @@ export interface Filled {
   planes: Region[]
 }
 
+type BufferRequest = 'QUERYBUF' | 'QBUF' | 'DQBUF'
+type Layout = typeof STRUCTURES.buffer | typeof STRUCTURES.bufferTime32
+
+/** A `v4l2_buffer` that is used for every call, and what it starts as. */
+interface Argument {
+  layout: Layout
+  blank: Buffer
+  bytes: Buffer
+}
+
 /** A device's queue of mapped buffers, single- or multi-planar. */
 export class Buffers {
   /** By buffer, and then by plane. */
   readonly #mappings: Region[][] = []
   readonly #planes = Buffer.alloc(MAX_PLANES * STRUCTURES.plane.size)
   readonly #planesAddress: bigint | undefined
+  /** With a 64-bit time and with a 32-bit one. */
+  readonly #arguments: Argument[] = []
   #isOurs = false
 
   constructor(
@@ -62,7 +74,7 @@ export class Buffers {
   }
 
   enqueue(index: number): void {
-    this.#call('QBUF', index)
+    this.#ioctl('QBUF', index)
   }
 
   /** The oldest buffer that is filled, if there is one. */
@@ -124,20 +136,29 @@ export class Buffers {
     }
   }
 
-  #call(name: 'QUERYBUF' | 'QBUF' | 'DQBUF', index: number) {
-    const address = this.#planesAddress
-    const fields = {
-      index,
-      type: this.type,
-      memory: MEMORY_MMAP,
-      ...(address !== undefined && { m: { planes: address }, length: MAX_PLANES }),
-    }
-    this.#planes.fill(0)
-    const buffer = this.file.withTime((hasTime32) => {
-      const layout = hasTime32 ? STRUCTURES.bufferTime32 : STRUCTURES.buffer
-      return layout.read(this.file.ioctl(hasTime32 ? `${name}_TIME32` : name, layout.encode(fields)))
+  /** Gives the structure as the driver left it. */
+  #ioctl(name: BufferRequest, index: number): { bytes: Buffer; layout: Layout } {
+    if (this.#planesAddress !== undefined) this.#planes.fill(0)
+    return this.file.withTime((hasTime32) => {
+      const { layout, blank, bytes } = (this.#arguments[Number(hasTime32)] ??= this.#argumentOf(hasTime32))
+      bytes.set(blank)
+      u32.write(bytes, layout.offsets.index, index)
+      return { bytes: this.file.ioctl(hasTime32 ? `${name}_TIME32` : name, bytes), layout }
     })
-    if (address === undefined)
+  }
+
+  #argumentOf(hasTime32: boolean): Argument {
+    const address = this.#planesAddress
+    const layout = hasTime32 ? STRUCTURES.bufferTime32 : STRUCTURES.buffer
+    const planes = address !== undefined && { m: { planes: address }, length: MAX_PLANES }
+    const blank = layout.encode({ type: this.type, memory: MEMORY_MMAP, ...planes })
+    return { layout, blank, bytes: Buffer.alloc(layout.size) }
+  }
+
+  #call(name: BufferRequest, index: number) {
+    const { bytes, layout } = this.#ioctl(name, index)
+    const buffer = layout.read(bytes)
+    if (this.#planesAddress === undefined)
       return { buffer, planes: [{ offset: buffer.m.offset, length: buffer.length, start: 0, end: buffer.bytesused }] }
     const planes = array<FieldsOf<typeof STRUCTURES.plane>>(STRUCTURES.plane, Math.min(buffer.length, MAX_PLANES)).read(
       this.#planes,

@@ -1,14 +1,17 @@
 import { ControlError } from '../../control/control-error.js'
+import { Alarm } from './alarm.js'
 import {
   CLOSED,
-  FIELDS,
   MAX_READERS,
   NEWEST,
   NONE,
   SIGNAL,
+  SLOTS,
   STATE,
   failureOf,
   partOf,
+  readHeader,
+  sequenceIn,
   wakeReaders,
   type Header,
   type Ring,
@@ -39,12 +42,14 @@ export interface ReaderOptions {
 export class RingReader {
   readonly #ring: Ring
   readonly #options: ReaderOptions
+  readonly #alarm: Alarm
   #seat: number | undefined
 
   /** Throws `EMFILE` if all seats are taken. */
   constructor(ring: Ring, options: ReaderOptions) {
     this.#ring = ring
     this.#options = options
+    this.#alarm = new Alarm(() => Atomics.notify(ring.words, SIGNAL))
     this.#seat = options.isOwn ? MAX_READERS : takeSeat(ring, options)
   }
 
@@ -62,8 +67,8 @@ export class RingReader {
       if (this.#seat === undefined || Atomics.load(words, STATE) === CLOSED) return undefined
       const failure = failureOf(this.#ring) ?? this.#options.lossOf?.()
       if (failure) throw failure
-      const newest = this.pinNewest()
-      if (newest && newest.header.sequence > sequence) return newest
+      const slot = this.#pin(this.#seat)
+      if (slot !== NONE && sequenceIn(this.#ring, slot) > sequence) return this.#frameIn(slot)
       this.unpin()
       const { timeLeft } = stall
       if (timeLeft === 0) throw stall.error
@@ -72,16 +77,8 @@ export class RingReader {
   }
 
   pinNewest(): Pinned | undefined {
-    const { words, pins, headers, pixels, values } = this.#ring
-    if (this.#seat === undefined) return undefined
-    let slot: number
-    do Atomics.store(pins, this.#seat, (slot = Atomics.load(words, NEWEST)))
-    while (Atomics.load(words, NEWEST) !== slot)
-    if (slot === NONE) return undefined
-    const numbers = partOf(headers, slot)
-    const header = {} as Header
-    FIELDS.forEach((field, i) => (header[field] = numbers[i]!))
-    return { header, data: partOf(pixels, slot).subarray(0, header.length), values: partOf(values, slot) }
+    const slot = this.#seat === undefined ? NONE : this.#pin(this.#seat)
+    return slot === NONE ? undefined : this.#frameIn(slot)
   }
 
   unpin(): void {
@@ -94,7 +91,23 @@ export class RingReader {
     this.unpin()
     Atomics.store(this.#ring.seats, this.#seat, 0)
     this.#seat = undefined
+    this.#alarm.clear()
     wakeReaders(this.#ring)
+  }
+
+  #pin(seat: number): number {
+    const { words, pins } = this.#ring
+    let slot: number
+    do Atomics.store(pins, seat, (slot = Atomics.load(words, NEWEST)))
+    while (Atomics.load(words, NEWEST) !== slot)
+    return slot
+  }
+
+  #frameIn(slot: number): Pinned {
+    const { pixels, values } = this.#ring
+    const header = readHeader(this.#ring, slot)
+    const start = (slot * pixels.length) / SLOTS
+    return { header, data: pixels.subarray(start, start + header.length), values: partOf(values, slot) }
   }
 
   async #wait(signal: number, timeout: number): Promise<void> {
@@ -102,10 +115,9 @@ export class RingReader {
     const { async, value } = Atomics.waitAsync(words, SIGNAL, signal)
     if (!async) return
     if (this.#options.isOwn) return void (await value)
-    // The timer also keeps the thread alive, which waitAsync does not.
-    const timer = setTimeout(() => Atomics.notify(words, SIGNAL), timeout)
+    this.#alarm.set(timeout)
     await value
-    clearTimeout(timer)
+    this.#alarm.release()
   }
 }
 

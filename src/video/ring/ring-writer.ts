@@ -1,12 +1,12 @@
 import {
   DAMAGED,
-  FIELDS,
   NEWEST,
   NONE,
   PUBLISHED,
   STALL_LIMIT,
   partOf,
   wakeReaders,
+  writeHeader,
   type Header,
   type Ring,
 } from './ring.js'
@@ -20,17 +20,18 @@ export class RingWriter {
   /** The memory for the next frame, which no reader is looking at. */
   begin(): Uint8Array {
     const { words, pins, pixels } = this.ring
-    const taken = new Set([Atomics.load(words, NEWEST)])
-    for (let seat = 0; seat < pins.length; seat++) taken.add(Atomics.load(pins, seat))
-    for (this.#slot = 0; taken.has(this.#slot);) this.#slot++
+    // A bit for each slot. `NONE` sets the highest, which is no slot's.
+    let taken = 1 << Atomics.load(words, NEWEST)
+    for (let seat = 0; seat < pins.length; seat++) taken |= 1 << Atomics.load(pins, seat)
+    for (this.#slot = 0; taken & (1 << this.#slot);) this.#slot++
     return partOf(pixels, this.#slot)
   }
 
   /** Makes the frame that was begun the newest. */
   publish(header: Header, values: readonly bigint[]): void {
     const { ring } = this
-    partOf(ring.headers, this.#slot).set(FIELDS.map((field) => header[field]))
-    partOf(ring.values, this.#slot).set(values)
+    writeHeader(ring, this.#slot, header)
+    if (values.length > 0) partOf(ring.values, this.#slot).set(values)
     Atomics.store(ring.words, NEWEST, this.#slot)
     Atomics.add(ring.words, PUBLISHED, 1)
     wakeReaders(ring)

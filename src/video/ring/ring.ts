@@ -31,7 +31,7 @@ export interface Header {
   settled: number
 }
 
-export const FIELDS = [
+const FIELDS = [
   'sequence',
   'timestamp',
   'edge',
@@ -78,6 +78,20 @@ export function createRing(frameBytes: number, valuesPerFrame: number): Ring {
 export function partOf<T extends Uint8Array | Float64Array | BigInt64Array>(array: T, slot: number): T {
   const length = array.length / SLOTS
   return array.subarray(slot * length, (slot + 1) * length) as T
+}
+
+export function writeHeader({ headers }: Ring, slot: number, header: Header): void {
+  for (let i = 0; i < FIELDS.length; i++) headers[slot * FIELDS.length + i] = header[FIELDS[i]!]
+}
+
+export function sequenceIn({ headers }: Ring, slot: number): number {
+  return headers[slot * FIELDS.length + FIELDS.indexOf('sequence')]!
+}
+
+export function readHeader({ headers }: Ring, slot: number): Header {
+  const header = {} as Header
+  for (let i = 0; i < FIELDS.length; i++) header[FIELDS[i]!] = headers[slot * FIELDS.length + i]!
+  return header
 }
 
 export function wakeReaders({ words }: Ring): void {
