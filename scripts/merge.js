@@ -45,13 +45,22 @@ function assignChunks(modules) {
   return chunks
 }
 
-/** V8 never takes an exported binding for a constant, so a chunk exports copies and keeps the originals for itself. */
-function exportCopies(text) {
-  return text.replace(/^export \{ (.*) \};$/m, (_, list) => {
-    const pairs = list.split(', ').map((entry) => [entry.split(' ').at(0), entry.split(' ').at(-1)])
-    const copies = pairs.map(([local, name]) => `$${name} = ${local}`)
-    return `const ${copies.join(', ')};\nexport { ${pairs.map(([, name]) => `$${name} as ${name}`).join(', ')} };`
-  })
+/**
+ * Puts a chunk's code in one function. V8 takes the functions and classes there for constants, and none at the top of a
+ * module. Bundlers can then drop nothing from it, so this is only for the chunks that calls run through.
+ */
+function inOneFunction(text) {
+  const [, imports, code, list] = /^((?:import .*\n)*)([^]*)^export \{([^}]*)\};\n$/m.exec(text)
+  const exported = list.split(',').map((entry) => entry.trim().split(' as ').reverse())
+  const [names, fields] = [exported.map(([name]) => name), exported.map((pair) => pair.join(': '))]
+  return `${imports}export const { ${names.join(', ')} } = (function () {\n${code}return { ${fields.join(', ')} };\n})();\n`
+}
+
+async function render(text, { moduleIds }, chunks) {
+  if (moduleIds.length === 0) return null
+  // Without comments and in ASCII, a chunk is quicker to parse. Names and lines stay, for stack traces.
+  const { code } = await transform(text)
+  return moduleIds.some((path) => ['core', 'threads'].includes(chunks.get(path))) ? inOneFunction(code) : code
 }
 
 function licenceOf(name) {
@@ -72,8 +81,7 @@ export async function merge(modules) {
       return { id: path, external: !chunks.has(path) && !path.includes('node_modules') }
     },
     load: (path) => (modules.has(path) ? commonJs.redirect(modules.get(path), path) : null),
-    // Without comments and in ASCII, a chunk is quicker to parse. Names and lines stay, for stack traces.
-    renderChunk: async (text, { moduleIds }) => (moduleIds.length > 0 ? (await transform(exportCopies(text))).code : null),
+    renderChunk: (text, chunk) => render(text, chunk, chunks),
     generateBundle() {
       const source = Object.keys(INLINED).map(licenceOf).join('\n')
       this.emitFile({ type: 'asset', fileName: 'src/chunks/LICENSES.txt', source })

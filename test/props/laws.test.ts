@@ -90,7 +90,7 @@ test('linearizable catches a read that does not wait for its turn', async () => 
 })
 
 test('every-call-settles catches a runtime that does not look for cycles', async () => {
-  wrap(Scope, 'run', (_, __, code) => code())
+  wrap(Scope, 'run', (_, __, code, argument) => code(argument))
   expect((await firstFailure(deadlockProperty())).law).toBe('every-call-settles')
 })
 

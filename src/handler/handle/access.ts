@@ -32,8 +32,8 @@ export function checkItem(kind: BatchKind, { slot, value }: Item, items: readonl
   checkWritable(slot, items)
   if (kind === 'set' && slot.has(FLAG.grabbed)) throw refusalOf(slot.key, 'grabbed')
   const parsed = parseValue(slot.descriptor, value)
-  // Only to refuse what cannot be fitted: the value is fitted when its cluster runs.
-  fit(slot.descriptor, parsed)
+  // Only to refuse what cannot be fitted, as an integer always can. The value is fitted when its cluster runs.
+  if (slot.descriptor.type !== 'integer') fit(slot.descriptor, parsed)
   return parsed
 }
 

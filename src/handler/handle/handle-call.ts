@@ -99,6 +99,18 @@ export abstract class HandleCall<T> implements Stoppable {
     this.reject(error)
   }
 
+  /** As `start`, with less to do, for a call that takes one turn of one owner and has nothing to prepare. */
+  protected startAt(owner: Owner): Awaitable<T> {
+    if (this.stopping !== undefined || !this.handle.order.isEmpty) return this.start()
+    this.heldBy = owner
+    try {
+      if (owner.send(this)) return this.result()
+    } catch (error) {
+      throw this.failure(error)
+    }
+    return this.suspend()
+  }
+
   /** Aborts when the call is stopped, for a mounted camera, where it waits in another queue. */
   protected get stopSignal(): AbortSignal {
     return ((this.stopping ??= {}).controller ??= new AbortController()).signal

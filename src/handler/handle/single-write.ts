@@ -32,7 +32,7 @@ export class SingleWrite extends HandleCall<Answer> implements Item {
   /** As `start`. */
   write(input: unknown): Awaitable<Answer> {
     this.value = copyValue(input) as Value
-    return this.start()
+    return this.startAt(this.slot.owner)
   }
 
   run(): Awaitable<void> {

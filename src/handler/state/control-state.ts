@@ -52,6 +52,8 @@ export class ControlState {
   isTouched = false
   reported = 0
   reportedOrigin: object | undefined = undefined
+  /** While it is touched, the control that its owner's turn touched before it. */
+  touchedBefore: ControlState | undefined = undefined
   /** The new value, while its cluster runs. */
   pending: Value
   isNew = false

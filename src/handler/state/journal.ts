@@ -17,9 +17,9 @@ interface Notice {
 export class Journal {
   /** Completes when the owner closes, and fails when it is lost. */
   readonly ended = new LazySubject<never>()
-  readonly #touched: ControlState[] = []
-  #firstNotice: Notice | undefined
-  #lastNotice: Notice | undefined
+  /** The heads of two linked lists, newest first. */
+  #touched: ControlState | undefined
+  #notices: Notice | undefined
 
   store(slot: ControlState, value: Value): void {
     slot.value = value
@@ -47,10 +47,7 @@ export class Journal {
   }
 
   tell(watcher: Watcher, event: ControlEvent): void {
-    const notice = { watcher, event, next: undefined }
-    if (this.#lastNotice) this.#lastNotice.next = notice
-    else this.#firstNotice = notice
-    this.#lastNotice = notice
+    this.#notices = { watcher, event, next: this.#notices }
   }
 
   /** Adds a watcher. What the turn under way has reported is not known yet, so it hears of that too. */
@@ -62,17 +59,16 @@ export class Journal {
   flush(): void {
     const touched = this.#touched
     let isMirrored = false
-    for (let i = 0; i < touched.length; i++) {
-      touched[i]!.settle()
-      isMirrored ||= touched[i]!.mirrors.length > 0
+    this.#touched = undefined
+    for (let slot = touched; slot !== undefined; slot = slot.touchedBefore) {
+      slot.settle()
+      isMirrored ||= slot.mirrors.length > 0
     }
     if (isMirrored) publish(touched)
-    // Popping keeps the array's storage for the next turn, which setting its length would free.
-    while (touched.length > 0) touched.pop()
-    const first = this.#firstNotice
-    if (!first) return
-    this.#firstNotice = this.#lastNotice = undefined
-    deliver(first)
+    const notices = this.#notices
+    if (notices === undefined) return
+    this.#notices = undefined
+    deliver(reverse(notices))
   }
 
   /** Ends the streams' interest in this owner, whose controls are `disabled` from now on. */
@@ -87,18 +83,30 @@ export class Journal {
   }
 
   #touch(slot: ControlState): void {
-    if (!slot.isTouched) this.#touched.push(slot)
+    if (slot.isTouched) return
     slot.isTouched = true
+    slot.touchedBefore = this.#touched
+    this.#touched = slot
   }
 }
 
-function publish(slots: readonly ControlState[]): void {
-  for (let i = 0; i < slots.length; i++) {
-    for (let j = 0, { mirrors } = slots[i]!; j < mirrors.length; j++) mirrors[j]!.stage(slots[i]!)
+function publish(touched: ControlState | undefined): void {
+  for (let slot = touched; slot; slot = slot.touchedBefore) {
+    for (let i = 0, { mirrors } = slot; i < mirrors.length; i++) mirrors[i]!.stage(slot)
   }
-  for (let i = 0; i < slots.length; i++) {
-    for (let j = 0, { mirrors } = slots[i]!; j < mirrors.length; j++) mirrors[j]!.publish()
+  for (let slot = touched; slot; slot = slot.touchedBefore) {
+    for (let i = 0, { mirrors } = slot; i < mirrors.length; i++) mirrors[i]!.publish()
   }
+}
+
+/** In place. */
+function reverse(list: Notice): Notice {
+  let head = list
+  for (let moved; (moved = list.next) !== undefined; head = moved) {
+    list.next = moved.next
+    moved.next = head
+  }
+  return head
 }
 
 function hears({ ignoredOrigin }: Watcher, origin: object | undefined): boolean {
