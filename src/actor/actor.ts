@@ -85,6 +85,16 @@ export class Actor implements Resource {
     return false
   }
 
+  /** Whether a call made here and now would run at once. */
+  get isReady(): boolean {
+    return !this.#closed && this.isIdle && currentWaiter() === undefined
+  }
+
+  /** As `call`, for a caller that has just seen `isReady`. */
+  runNow(task: Pick<Message, 'label' | 'run'>): unknown {
+    return this.#turn(task)
+  }
+
   /** Takes a message back, unanswered. False if its turn has begun. */
   withdraw(message: Message): boolean {
     if (!message.node) return false

@@ -1,4 +1,4 @@
-import type { Message } from '../../actor/actor.js'
+import { settleBy, type Message } from '../../actor/actor.js'
 import type { Awaitable } from '../../actor/awaitable.js'
 import { currentWaiter, runFor } from '../../actor/wait-graph.js'
 import { abortedError, checkNotAborted, onAbort } from '../../client/abort.js'
@@ -69,6 +69,13 @@ export abstract class HandleCall<T> implements Stoppable {
     return this.suspend()
   }
 
+  /** In place of `start`, for a call whose turn began without it, and has had to wait. */
+  joinTurn(owner: Owner, running: Promise<unknown>): Promise<T> {
+    this.heldBy = owner
+    settleBy(running, this)
+    return this.suspend()
+  }
+
   /** A turn that had to wait is over. */
   resolve(): void {
     if (!this.onResult) return
@@ -97,18 +104,6 @@ export abstract class HandleCall<T> implements Stoppable {
 
   abandon(error: ControlError): void {
     this.reject(error)
-  }
-
-  /** As `start`, with less to do, for a call that takes one turn of one owner and has nothing to prepare. */
-  protected startAt(owner: Owner): Awaitable<T> {
-    if (this.stopping !== undefined || !this.handle.order.isEmpty) return this.start()
-    this.heldBy = owner
-    try {
-      if (owner.send(this)) return this.result()
-    } catch (error) {
-      throw this.failure(error)
-    }
-    return this.suspend()
   }
 
   /** Aborts when the call is stopped, for a mounted camera, where it waits in another queue. */

@@ -122,15 +122,15 @@ export class HandlerEndpoint implements Endpoint, Handle {
     if (options.latest) return new LatestBatch(this, kind, items, options, keys).start()
     const slot =
       items.length === 1 && !options.class && !options.defaults ? this.directory.find(items[0]!.id) : undefined
-    if (SingleWrite.suits(slot)) return new SingleWrite(this, slot, keys?.[0], options.signal).write(items[0]!.value)
+    if (SingleWrite.suits(slot)) return new SingleWrite(this, slot, items[0]!.value, keys?.[0]).start(options.signal)
     return new Batch(this, kind, items, options, keys).start()
   }
 
-  /** The call that `batch` would make of one write, without its lists. Undefined if it takes `batch`. */
-  singleWrite(key: Key): SingleWrite | undefined {
+  /** As `batch` for one write, without its lists. Undefined if it takes `batch`. */
+  setOne(key: Key, input: unknown): Awaitable<Answer> | undefined {
     const slot = this.directory.find(key)
     if (this.#closed || this.handler.owner.closed || this.directory.screen || !SingleWrite.suits(slot)) return undefined
-    return new SingleWrite(this, slot, key)
+    return new SingleWrite(this, slot, input, key).start()
   }
 
   subscribe(options: SubscribeOptions = {}): Observable<ControlEvent> {

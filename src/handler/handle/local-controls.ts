@@ -17,12 +17,10 @@ export class LocalControls extends Controls {
   ): Promise<Values> {
     const { endpoint } = this
     const isSingle = kind === 'set' && keys.length === 1 && options === COMPENSATE
-    // Made outside the `try`, within which V8 does not inline a subclass's constructor.
-    const single = isSingle ? endpoint.singleWrite(keys[0]!) : undefined
     try {
-      const answer = single
-        ? single.write(inputs[keys[0]!])
-        : endpoint.batch(kind, itemsOf(endpoint.directory, keys, inputs, kind === 'try'), options, keys)
+      const answer =
+        (isSingle && endpoint.setOne(keys[0]!, inputs[keys[0]!])) ||
+        endpoint.batch(kind, itemsOf(endpoint.directory, keys, inputs, kind === 'try'), options, keys)
       return Promise.resolve(answer as Values | Promise<Values>)
     } catch (error) {
       return Promise.reject(toControlError(error))

@@ -4,35 +4,47 @@ import { toControlError, withDetails, type ControlError } from '../../control/co
 import { FLAG } from '../../control/flags.js'
 import type { Key, Value } from '../../control/types.js'
 import { copyValue } from '../../control/values.js'
+import type { LocalOwner } from '../state/local-owner.js'
 import type { Item, Owner, Slot } from '../state/slot.js'
 import { checkItem } from './access.js'
 import type { Answer } from './batch.js'
 import { HandleCall, type Handle } from './handle-call.js'
 
-/** The commonest call, an `S_EXT_CTRLS` of one control of a handler. It does what `Batch` would, with less to keep. */
-export class SingleWrite extends HandleCall<Answer> implements Item {
-  readonly slot: Slot
+/**
+ * The commonest call, an `S_EXT_CTRLS` of one control of a handler. It does what `Batch` would, with less to keep, and
+ * becomes a `HandleCall` only if it has to wait.
+ */
+export class SingleWrite implements Item {
+  readonly label = 'set'
   value: Value
-  /** The caller's name for the control, if it wants its answer under that. */
-  readonly key: Key | undefined
-  private stage: 'waiting' | 'running' | 'done'
+  stage: 'waiting' | 'running' | 'done' = 'waiting'
 
   static suits(slot: Slot | undefined): slot is Slot {
     return slot !== undefined && !slot.front && !slot.has(FLAG.disabled)
   }
 
-  constructor(handle: Handle, slot: Slot, key?: Key, signal?: AbortSignal) {
-    super(handle, 'set', signal)
-    this.slot = slot
-    this.value = 0
-    this.key = key
-    this.stage = 'waiting'
+  /** @param key The caller's name for the control, if it wants its answer under that. */
+  constructor(
+    readonly handle: Handle,
+    readonly slot: Slot,
+    input: unknown,
+    readonly key?: Key,
+  ) {
+    this.value = copyValue(input) as Value
   }
 
-  /** As `start`. */
-  write(input: unknown): Awaitable<Answer> {
-    this.value = copyValue(input) as Value
-    return this.startAt(this.slot.owner)
+  /** As in `HandleCall`. */
+  start(signal?: AbortSignal): Awaitable<Answer> {
+    // A slot without a front is a handler's own.
+    const owner = this.slot.owner as LocalOwner
+    if (signal || !this.handle.order.isEmpty || !owner.actor.isReady) return new WaitingWrite(this, signal).start()
+    let running: unknown
+    try {
+      running = owner.actor.runNow(this)
+    } catch (error) {
+      throw this.failure(error)
+    }
+    return running instanceof Promise ? new WaitingWrite(this).joinTurn(owner, running) : this.result()
   }
 
   run(): Awaitable<void> {
@@ -44,17 +56,7 @@ export class SingleWrite extends HandleCall<Answer> implements Item {
     this.stage = 'done'
   }
 
-  protected prepare(): undefined {}
-
-  protected nextOwner(): Owner | undefined {
-    return this.stage === 'done' ? undefined : this.slot.owner
-  }
-
-  protected needs(): boolean {
-    return false
-  }
-
-  protected result(): Answer {
+  result(): Answer {
     const value = copyValue(this.value)
     if (this.key === undefined) return [value]
     const values: Record<Key, Value> = {}
@@ -62,7 +64,7 @@ export class SingleWrite extends HandleCall<Answer> implements Item {
     return values
   }
 
-  protected override failure(thrown: unknown): ControlError {
+  failure(thrown: unknown): ControlError {
     const applied = this.stage === 'done' ? [this.slot.id] : []
     const error = withDetails(toControlError(thrown), { errorIndex: this.stage === 'running' ? 0 : 1, applied })
     return this.key === undefined ? error : inCallersKeys(error, this.handle.handler.table, [this.key])
@@ -70,5 +72,36 @@ export class SingleWrite extends HandleCall<Answer> implements Item {
 
   private finishAfter(running: Promise<void>): Promise<void> {
     return running.then(() => void (this.stage = 'done'))
+  }
+}
+
+class WaitingWrite extends HandleCall<Answer> {
+  constructor(
+    readonly write: SingleWrite,
+    signal?: AbortSignal,
+  ) {
+    super(write.handle, write.label, signal)
+  }
+
+  run(): Awaitable<void> {
+    return this.write.run()
+  }
+
+  protected prepare(): undefined {}
+
+  protected nextOwner(): Owner | undefined {
+    return this.write.stage === 'done' ? undefined : this.write.slot.owner
+  }
+
+  protected needs(): boolean {
+    return false
+  }
+
+  protected result(): Answer {
+    return this.write.result()
+  }
+
+  protected override failure(thrown: unknown): ControlError {
+    return this.write.failure(thrown)
   }
 }
