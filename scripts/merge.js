@@ -51,9 +51,15 @@ function assignChunks(modules) {
  */
 function inOneFunction(text) {
   const [, imports, code, list] = /^((?:import .*\n)*)([^]*)^export \{([^}]*)\};\n$/m.exec(text)
-  const exported = list.split(',').map((entry) => entry.trim().split(' as ').reverse())
-  const [names, fields] = [exported.map(([name]) => name), exported.map((pair) => pair.join(': '))]
-  return `${imports}export const { ${names.join(', ')} } = (function () {\n${code}return { ${fields.join(', ')} };\n})();\n`
+  const exported = list.split(',').map((entry) => entry.trim().split(' as '))
+  // The outer names differ from the inner ones, which a bundler would otherwise number, as `ControlError2`.
+  const outer = exported.map((names) => `$${names.at(-1)}`)
+  return [
+    `${imports}const [${outer.join(', ')}] = (function () {`,
+    `${code}return [${exported.map(([local]) => local).join(', ')}];`,
+    '})();',
+    `export { ${outer.map((name) => `${name} as ${name.slice(1)}`).join(', ')} };\n`,
+  ].join('\n')
 }
 
 async function render(text, { moduleIds }, chunks) {
