@@ -9,7 +9,7 @@ import type { ControlType, Key, Value } from '../control/types.js'
 import type { Outcomes } from './apply-outcome.js'
 import { apply } from './apply.js'
 import { checkCallOptions, writeOptionsOf, type CallOptions, type SetOptions } from './call-options.js'
-import type { BatchItem, BatchOptions, Endpoint } from './endpoint.js'
+import type { BatchOptions, Endpoint } from './endpoint.js'
 import { guardedObservable } from './guarded-observable.js'
 import { idOf, inCallersKeys, itemsOf, keysOf, valuesByKey, type Inputs, type Values } from './keyed-batch.js'
 import { resetControls } from './reset.js'
@@ -131,34 +131,27 @@ export class Controls {
     return this.close()
   }
 
-  /** @internal Makes the batch, and gives its answer or its error under the keys. It must not throw. */
-  protected async writeBatch(
+  /** @internal Makes the batch, and gives its answer or its error under the keys. It may throw. */
+  protected writeBatch(
     kind: 'set' | 'try',
     keys: readonly string[],
     inputs: Inputs,
     options: BatchOptions,
   ): Promise<Values> {
     const { endpoint } = this
-    let items: BatchItem[] | undefined
-    try {
-      items = itemsOf(endpoint.directory, keys, inputs, kind === 'try')
-      const values = await (kind === 'try' ? endpoint.tryBatch(items, options) : endpoint.setBatch(items, options))
-      return valuesByKey(keys, values)
-    } catch (error) {
-      throw items ? inCallersKeys(error, endpoint.directory, keys, items) : toControlError(error)
-    }
+    const items = itemsOf(endpoint.directory, keys, inputs, kind === 'try')
+    return (kind === 'try' ? endpoint.tryBatch(items, options) : endpoint.setBatch(items, options)).then(
+      (values) => valuesByKey(keys, values),
+      (error: unknown) => Promise.reject(inCallersKeys(error, endpoint.directory, keys, items)),
+    )
   }
 
   /** Not async, which would cost each write two more promises. */
   #write<K extends Key>(kind: 'set' | 'try', inputs: Inputs, options: SetOptions | undefined): Promise<Values<K>> {
-    let keys: string[]
-    let batchOptions: BatchOptions
     try {
-      keys = keysOf(inputs)
-      batchOptions = writeOptionsOf(kind, options)
+      return this.writeBatch(kind, keysOf(inputs), inputs, writeOptionsOf(kind, options))
     } catch (error) {
       return Promise.reject(toControlError(error))
     }
-    return this.writeBatch(kind, keys, inputs, batchOptions)
   }
 }

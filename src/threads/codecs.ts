@@ -30,7 +30,7 @@ export const CALL_CODEC: Codec<ToOwner> = {
     }
     numbers[CALL] = message.call
     numbers[CALLER] = message.caller
-    numbers[KIND] = kind === 'get' ? 0 : kind === 'try' ? 1 : 2
+    numbers[KIND] = KINDS.indexOf(kind)
     numbers[OPTION_BITS] =
       (options.compensate ? COMPENSATE : 0) |
       (options.latest ? LATEST : 0) |

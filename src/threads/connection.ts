@@ -1,8 +1,8 @@
 import { Controls } from '../client/controls.js'
-import { COMPENSATE, type BatchItem, type BatchOptions } from '../client/endpoint.js'
+import { COMPENSATE, type BatchOptions } from '../client/endpoint.js'
 import { inCallersKeys, itemsOf, keysOf, valuesByKey, type Inputs, type Values } from '../client/keyed-batch.js'
 import type { ControlId } from '../control/cid.js'
-import { ControlError, toControlError } from '../control/control-error.js'
+import { ControlError } from '../control/control-error.js'
 import { checkOptions, checkPositive } from '../control/options.js'
 import { quote } from '../control/text.js'
 import type { ControlType, Key, Value } from '../control/types.js'
@@ -75,14 +75,12 @@ export class Connection extends Controls {
     options: BatchOptions,
   ): Promise<Values> {
     if (options.signal) return super.writeBatch(kind, keys, inputs, options)
+    const { directory } = this.endpoint
+    const items = itemsOf(directory, keys, inputs, kind === 'try')
     return new Promise((resolve, reject) => {
-      const { directory } = this.endpoint
-      let items: BatchItem[] | undefined
       // Put off, because looking up a key that is gone reads the channel, and so would fail the next call within this one.
-      const fail = (error: unknown): void =>
-        queueMicrotask(() => reject(items ? inCallersKeys(error, directory, keys, items) : toControlError(error)))
+      const fail = (error: unknown): void => queueMicrotask(() => reject(inCallersKeys(error, directory, keys, items)))
       try {
-        items = itemsOf(directory, keys, inputs, kind === 'try')
         this.#link.send(batchCall(kind, items, options), (values: Value[]) => resolve(valuesByKey(keys, values)), fail)
       } catch (error) {
         fail(error)

@@ -61,11 +61,12 @@ export class MirrorWriter implements Mirror {
   publish(): void {
     const staged = this.#staged
     if (staged.length === 0) return
-    if (staged.length === 1 && isPlainWord(staged[0]!)) return this.#publishWord(staged.pop()!)
     if (staged.some(needsNewCell)) this.#relocate(staged.filter(needsNewCell))
-    Atomics.store(this.sequence, 0, this.#published + 1)
+    // One word cannot tear, so for that the readers need not be moved to the other copy.
+    if (staged.length > 1 || staged[0]!.cell.words.length > 2) Atomics.store(this.sequence, 0, this.#published + 1)
     for (const entry of staged) write(entry.cell, (entry.value = entry.slot.settled), 0)
-    this.#advance()
+    this.#published = (this.#published + 2) & 0x3fff_ffff
+    Atomics.store(this.sequence, 0, this.#published)
     for (let entry; (entry = staged.pop());) write(entry.cell, entry.value, 1)
   }
 
@@ -73,18 +74,6 @@ export class MirrorWriter implements Mirror {
     Atomics.store(this.sequence, 0, CLOSED)
     this.#links.unsubscribe()
     for (const id of this.#entries.keys()) this.#remove(id)
-  }
-
-  /** One word cannot tear, so the readers need not be moved to the other copy. */
-  #publishWord(entry: Entry): void {
-    write(entry.cell, (entry.value = entry.slot.settled), 0)
-    this.#advance()
-    write(entry.cell, entry.value, 1)
-  }
-
-  #advance(): void {
-    this.#published = (this.#published + 2) & 0x3fff_ffff
-    Atomics.store(this.sequence, 0, this.#published)
   }
 
   #follow({ added, removed }: TableChange): void {
@@ -152,10 +141,6 @@ export class MirrorWriter implements Mirror {
 
 function sharedWord(value: number): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4)).fill(value)
-}
-
-function isPlainWord({ slot, cell }: Entry): boolean {
-  return cell.words.length === 2 && cell.hasValue === slot.hasValue
 }
 
 function needsNewCell({ slot, cell }: Entry): boolean {

@@ -1,7 +1,6 @@
 import { Controls } from '../../client/controls.js'
 import { COMPENSATE, type BatchOptions } from '../../client/endpoint.js'
 import { itemsOf, type Inputs, type Values } from '../../client/keyed-batch.js'
-import { toControlError } from '../../control/control-error.js'
 import type { HandlerEndpoint } from './handler-endpoint.js'
 
 /** `Controls` on a handler in this thread. A write costs one promise, where it would cost three. */
@@ -17,13 +16,9 @@ export class LocalControls extends Controls {
   ): Promise<Values> {
     const { endpoint } = this
     const isSingle = kind === 'set' && keys.length === 1 && options === COMPENSATE
-    try {
-      const answer =
-        (isSingle && endpoint.setOne(keys[0]!, inputs[keys[0]!])) ||
-        endpoint.batch(kind, itemsOf(endpoint.directory, keys, inputs, kind === 'try'), options, keys)
-      return Promise.resolve(answer as Values | Promise<Values>)
-    } catch (error) {
-      return Promise.reject(toControlError(error))
-    }
+    const answer =
+      (isSingle && endpoint.setOne(keys[0]!, inputs[keys[0]!])) ||
+      endpoint.batch(kind, itemsOf(endpoint.directory, keys, inputs, kind === 'try'), options, keys)
+    return Promise.resolve(answer as Values | Promise<Values>)
   }
 }

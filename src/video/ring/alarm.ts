@@ -1,6 +1,6 @@
 import { now } from '../clock.js'
 
-/** Bounds one wait after another with one timer, since a new timer costs more than the rest of a wait. It may ring early. */
+/** Bounds one wait after another with one timer, so that a frame does not cost a new one. It may ring early. */
 export class Alarm {
   readonly #ring: () => void
   #timer: NodeJS.Timeout | undefined
